@@ -1,0 +1,121 @@
+"""What a hunt has to say. `report.json` holds these records field for field."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+Status = Literal["proved", "bounded"]
+Verdict = Literal["unwanted", "suspect", "wanted"]
+Priority = Literal["high", "medium", "low"]
+Origin = Literal["pqe", "sweep", "reference"]
+Pattern = dict[str, str]
+"""A set of states: each register's bits as `0`, `1` or `-`, most significant first."""
+
+
+@dataclass(frozen=True)
+class BeTest:
+    """The input sequence behind a finding's testbench."""
+
+    kind: Literal["exposing", "near-miss", "regression"]
+    """`exposing` reaches the state on the reference; `near-miss` comes close on the design."""
+    cycles: int
+    changed_bits: int | None = None
+    """How many input bits an exposing test differs by from the near miss that it was made from."""
+    waveform: str | None = None
+    """A VCD file, relative to the report's folder."""
+    stimulus: str | None = None
+    """The input values of each cycle, relative to the report's folder."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """States that the design never enters."""
+
+    id: str
+    rank: int
+    status: Status
+    verdict: Verdict
+    origin: Origin
+    never: str
+    """The excluded states in the designer's words, such as `Data[2] == 8'hc5`."""
+    cubes: tuple[Pattern, ...]
+    source: tuple[str, ...] = ()
+    """`file:line` of the guards that keep the state away, then of the registers' declarations."""
+    testbench: str | None = None
+    priority: Priority = "low"
+    reason: str = ""
+    """Why it has this rank, in a phrase."""
+    verdict_reason: str = ""
+    """What makes it unwanted or wanted, in a phrase. Empty for a suspect."""
+    guards: tuple[str, ...] = ()
+    """The leading entries of `source` that are guards."""
+    depth: int | None = None
+    """For a bounded finding, the number of cycles in which it is known to hold."""
+    any_power_up: bool = False
+    """Proved for every power-up value too."""
+    assumptions: tuple[str, ...] = ()
+    """The `assume` statements without which the state is reached."""
+    covers: tuple[str, ...] = ()
+    """The `cover` statements that this finding blocks."""
+    caused_by: str | None = None
+    """The id of the finding that this one follows from."""
+    be_test: BeTest | None = None
+
+
+@dataclass(frozen=True)
+class Model:
+    """What "reachable" meant in this hunt."""
+
+    top: str
+    clocks: tuple[str, ...] = ()
+    resets: tuple[str, ...] = ()
+    """Each as the condition that asserts it: `rst` or `!rst_n`."""
+    resets_inferred: bool = False
+    reset_cycles: int = 1
+    init: Literal["zero", "any", "aiger"] = "zero"
+    assumptions: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class RegisterCoverage:
+    """How much of the search a register has had."""
+
+    name: str
+    width: int
+    source: str | None = None
+    swept: bool = False
+    targets: int = 0
+    """Clauses of this register that PQE was asked to take out."""
+    solved: int = 0
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """What the hunt did."""
+
+    seconds: float = 0.0
+    state_bits: int = 0
+    gates: int = 0
+    targets: int = 0
+    solved: int = 0
+    proved: int = 0
+    """Candidate clauses, before they are merged into findings. So are `refuted` and `bounded`."""
+    refuted: int = 0
+    bounded: int = 0
+    first_proof_seconds: float | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    """The result of a hunt."""
+
+    model: Model
+    findings: tuple[Finding, ...] = ()
+    """In rank order."""
+    ended: Literal["running", "exhausted", "first", "time-limit", "interrupted"] = "running"
+    registers: tuple[RegisterCoverage, ...] = ()
+    statistics: Statistics = field(default_factory=Statistics)
+    warnings: tuple[str, ...] = ()
+    """Lost targets, stale waivers and registers with no match in the reference, a sentence each."""

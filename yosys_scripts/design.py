@@ -1,0 +1,46 @@
+"""What to read: the user's sources, and how to drive the top module."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+Reader = Literal["auto", "yosys", "slang"]
+
+
+class DesignError(Exception):
+    """The design cannot be read or modelled soundly. The message names the place and the mend."""
+
+
+@dataclass(frozen=True)
+class Reset:
+    """A top-level input that is asserted at the start of every run."""
+
+    name: str
+    active_low: bool = False
+
+
+@dataclass(frozen=True)
+class Design:
+    """Verilog sources with their settings, or a Yosys script that reads them."""
+
+    files: tuple[Path, ...] = ()
+    """Verilog, SystemVerilog and `.f` file lists."""
+    top: str | None = None
+    parameters: dict[str, str] = field(default_factory=dict)
+    defines: dict[str, str | None] = field(default_factory=dict)
+    include_dirs: tuple[Path, ...] = ()
+    resets: tuple[Reset, ...] | None = None
+    """None infers the resets; an empty tuple says that there are none."""
+    reset_cycles: int = 1
+    ties: dict[str, str] = field(default_factory=dict)
+    """Top-level inputs held at a constant, written as a Verilog number."""
+    black_boxes: tuple[str, ...] = ()
+    """Modules and memories whose outputs become free inputs."""
+    reader: Reader = "auto"
+    script: tuple[str, ...] = ()
+    """The `[script]` of an SBY task, which stands in for `files`. It runs in `script_dir`."""
+    script_dir: Path | None = None
+    multiclock: bool = False
+    """Let clocks tick freely even if there is only one, as SBY's `multiclock on` does."""

@@ -1,0 +1,120 @@
+"""The symbol file: what the AIGER model's inputs, latches and outputs mean in the designer's words.
+
+Everything that can be watched is an AIGER output, called a probe and known by its output index.
+Words are tuples of probes, least significant bit first. The model's bad states and constraints are
+the design's asserts and assumptions, in the order listed here.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from yosys_scripts.design import Reset
+
+Probe = int
+
+
+@dataclass(frozen=True, order=True)
+class Location:
+    """A line of a source file. The path is as the user gave it."""
+
+    file: str
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
+@dataclass(frozen=True)
+class Register:
+    """A register or one memory word, as the designer sees it."""
+
+    name: str
+    """The path below the top, such as `u_fifo.Data[2]`."""
+    bits: tuple[Probe, ...]
+    labels: tuple[str, ...] = ()
+    """What follows the name to select each bit, such as `[7]`. Empty for a scalar."""
+    source: Location | None = None
+    memory: str | None = None
+    """The path of the memory that this is a word of."""
+    value_names: dict[int, str] = field(default_factory=dict)
+    """Enum members, and the parameters that the RTL uses as this register's values."""
+    compared: dict[int, Location] = field(default_factory=dict)
+    """Constants that the whole register is tested for, by `==`, `!=` or a case label."""
+    assigned: dict[int, Location] = field(default_factory=dict)
+    """Constants that are assigned to the whole register."""
+    loads: tuple[str, ...] = ()
+    """Input ports and registers that are copied, whole and through nothing but multiplexers, into this one."""
+
+
+@dataclass(frozen=True)
+class Branch:
+    """An arm of an `if` or `case` in the RTL."""
+
+    taken: Probe
+    """True in the cycles where the arm runs: its own condition and those of the arms around it."""
+    source: Location
+    """The line of the `if`, `else` or case label."""
+    steers: tuple[str, ...] = ()
+    """The registers and memories whose next value depends on what the arm assigns."""
+    parent: int | None = None
+    """The index of the branch that this one is nested in."""
+    default: bool = False
+    """Whether this is the `default` of a case."""
+
+
+@dataclass(frozen=True)
+class Guard:
+    """A one-bit condition that the logic branches on: a multiplexer's select, or a comparison."""
+
+    value: Probe
+    source: Location
+    steers: tuple[str, ...] = ()
+    """The registers and memories whose next value depends on it."""
+
+
+@dataclass(frozen=True)
+class Port:
+    """A port of the top module."""
+
+    name: str
+    bits: tuple[Probe, ...]
+    """The value on the port, with reset and ties applied."""
+    inputs: tuple[int | None, ...] = ()
+    """For an input port, the AIGER input behind each bit; None where the bit is not free."""
+
+
+@dataclass(frozen=True)
+class Property:
+    """An `assert`, `assume` or `cover` statement."""
+
+    name: str
+    source: Location | None = None
+    hit: Probe | None = None
+    """For a cover, true in the cycles that reach it."""
+
+
+@dataclass(frozen=True)
+class Symbols:
+    """The meaning of one AIGER model."""
+
+    top: str
+    registers: tuple[Register, ...]
+    counted: Probe
+    """True once reset is over. Only then do states count."""
+    unset_latches: tuple[int, ...] = ()
+    """The AIGER latches of registers with no initial value. They are uninitialised in the file."""
+    inputs: tuple[Port, ...] = ()
+    outputs: tuple[Port, ...] = ()
+    clocks: tuple[str, ...] = ()
+    resets: tuple[Reset, ...] = ()
+    resets_inferred: bool = False
+    asserts: tuple[Property, ...] = ()
+    assumptions: tuple[Property, ...] = ()
+    covers: tuple[Property, ...] = ()
+    branches: tuple[Branch, ...] = ()
+    guards: tuple[Guard, ...] = ()
+    files: tuple[str, ...] = ()
+    """Every file that was read, includes and `$readmemh` data too."""
+    notes: tuple[str, ...] = ()
+    """What else a reader must know of the model, a sentence each: black boxes, ties, ignored constructs."""
