@@ -1,0 +1,1 @@
+"""Sequential circuits: reading, building, simulating and unrolling them."""
