@@ -90,6 +90,10 @@ class RegisterCoverage:
     """Clauses of this register that PQE was asked to take out."""
     solved: int = 0
 
+    @property
+    def searched(self) -> bool:
+        return self.swept or self.targets > 0
+
 
 @dataclass(frozen=True)
 class Statistics:

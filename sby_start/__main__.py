@@ -1,0 +1,4 @@
+from sby_start.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The subcommands of `sby-start`, one a module."""

@@ -1,0 +1,40 @@
+"""`sby-start check`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from sby_start.commands import flags
+from sby_start.commands.outcome import conclude
+from sby_start.report import terminal
+from sby_start.report.review import Gate
+
+
+@click.command(short_help="Replay a hunt's findings against a fix.")
+@click.argument("folder", type=flags.PATH, metavar="DIR")
+@click.argument("more", nargs=-1, type=flags.PATH, metavar="--reference FILE...")
+@flags.reference
+@flags.time_limit
+@flags.fail_on
+def check(
+    folder: Path, more: tuple[Path, ...], reference: tuple[Path, ...], time_limit: float, fail_on: Gate
+) -> None:
+    """Replay the findings in DIR against a corrected design, without hunting again.
+
+    A finding whose state the fix reaches becomes unwanted, and gets a testbench that exposes the
+    bug. One that holds for the fix too becomes wanted. The report in DIR is updated. The exit code
+    is that of `hunt`, so 1 means that the fix reaches a state that the hunted design had lost.
+
+    \b
+    Example:
+      sby-start check start_out --reference fifo_fixed.v
+    """
+    if not reference:
+        raise click.UsageError("name the corrected design with --reference FILE")
+    from sby_start.hunt.check import check as replay
+
+    report = replay(folder, (*reference, *more), time_limit=time_limit)
+    terminal.show(terminal.model_lines(report.model))
+    conclude(report, folder, fail_on)

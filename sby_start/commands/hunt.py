@@ -1,0 +1,41 @@
+"""`sby-start hunt`"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from sby_start.commands.flags import PATH, hunt_flags, hunt_options
+from sby_start.options import HuntOptions
+from sby_start.report.review import Gate
+
+
+@click.command(short_help="Find the states that a design can never reach.")
+@click.argument("files", nargs=-1, required=True, type=PATH, metavar="FILE...")
+@hunt_flags
+def hunt(fail_on: Gate, **flags: Any) -> None:
+    """Prove which states a design can never reach, and rank those that look like bugs first.
+
+    FILE is Verilog, SystemVerilog or a .f file list, or one AIGER file. The exit code is 0 when
+    nothing is unwanted, 1 when something is, and 2 for bad input or a failure.
+
+    \b
+    Examples:
+      sby-start hunt uart.v
+      sby-start hunt fifo.v -P SIZE=16 --reachable Data --first
+      sby-start hunt old/core.v --reference new/core.v --reset-n rst_n
+      sby-start hunt rtl.f --waivers waivers.toml --fail-on suspect
+    """
+    run_hunt(hunt_options(flags), fail_on)
+
+
+def run_hunt(options: HuntOptions, gate: Gate) -> None:
+    from sby_start.commands.outcome import conclude
+    from sby_start.hunt import pipeline
+    from sby_start.report.progress import Progress
+
+    with Progress(options.time_limit) as progress:
+        report = pipeline.hunt(options, progress.update)
+        progress.finish(report)
+    conclude(report, options.output, gate)

@@ -1,0 +1,102 @@
+"""The words for a report's facts, so that the terminal, the HTML page and SBY's log all say the same."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+
+from sby_start.report.records import BeTest, Finding, Model, Report
+from sby_start.report.review import VERDICTS
+
+_POWER_UP = {
+    "zero": "a register with no initial value starts at 0",
+    "any": "a register with no initial value starts at any value",
+    "aiger": "as the AIGER file says",
+}
+_ENDINGS = {
+    "running": "Not finished: this is what was known after {seconds}.",
+    "exhausted": "Nothing was left to try after {seconds}.",
+    "first": "Stopped at the first unwanted finding, after {seconds}.",
+    "time-limit": "Stopped by the time limit after {seconds}; a longer hunt may find more.",
+    "interrupted": "Interrupted after {seconds}; --resume goes on from here.",
+}
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def model_facts(model: Model) -> list[tuple[str, str]]:
+    """What "reachable" meant, as labelled lines."""
+    return [
+        ("clock", ", ".join(model.clocks) or "one step a cycle"),
+        ("reset", _reset(model)),
+        ("power-up", _POWER_UP[model.init]),
+        *(("assumes", assumption) for assumption in model.assumptions or ["nothing"]),
+        *(("note", note) for note in model.notes),
+    ]
+
+
+def _reset(model: Model) -> str:
+    if not model.resets:
+        return "none"
+    inferred = " (inferred)" if model.resets_inferred else ""
+    cycles = "cycle" if model.reset_cycles == 1 else f"{model.reset_cycles} cycles"
+    return f"{', '.join(model.resets)}{inferred}, asserted in the first {cycles} and free afterwards"
+
+
+def finding_facts(finding: Finding) -> list[tuple[str, str]]:
+    """Why the finding matters, as labelled lines."""
+    facts = [
+        (finding.verdict, finding.verdict_reason),
+        ("why", finding.reason),
+        *(("lost to", assumption) for assumption in finding.assumptions),
+        *(("blocks", cover) for cover in finding.covers),
+    ]
+    return [(label, text) for label, text in facts if text]
+
+
+def proof(finding: Finding) -> str:
+    if finding.status == "bounded":
+        depth = f"holds for {count(finding.depth, 'cycle')}" if finding.depth else "was not refuted in time"
+        return f"not proved: {depth}"
+    return "proved for any power-up" if finding.any_power_up else "proved"
+
+
+def be_test(test: BeTest) -> str:
+    cycles = count(test.cycles, "cycle")
+    if test.kind == "regression":
+        return f"a regression test: checks for {cycles} that the state is not entered"
+    if test.kind == "near-miss":
+        return f"a near miss of {cycles}: it comes close to the state, and is not known to expose a bug"
+    distance = "" if test.changed_bits is None else f", {count(test.changed_bits, 'bit')} from the near miss"
+    return f"exposes the bug: the reference reaches the state in {cycles}{distance}"
+
+
+def tally(findings: Iterable[Finding]) -> str:
+    """Such as `1 unwanted, 4 suspect`."""
+    counts = Counter(finding.verdict for finding in findings)
+    return ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in VERDICTS if counts[verdict])
+
+
+def headline(report: Report) -> str:
+    if not report.findings:
+        return "No findings."
+    reassurance = "" if any(each.verdict == "unwanted" for each in report.findings) else "none unwanted, "
+    return f"{count(len(report.findings), 'finding')}: {reassurance}{tally(report.findings)}."
+
+
+def ending(report: Report) -> str:
+    return _ENDINGS[report.ended].format(seconds=f"{report.statistics.seconds:.1f} s")
+
+
+def coverage(report: Report) -> str:
+    searched = sum(register.searched for register in report.registers)
+    return f"Searched {searched:,} of {count(len(report.registers), 'register')}."
+
+
+def printable(text: str, limit: int | None = None) -> str:
+    """Design text on one line, with nothing in it that a terminal would obey, cut to `limit` characters."""
+    if limit is not None and len(text) > limit:
+        text = text[: limit - 3] + "..."
+    return "".join(letter if letter.isprintable() else " " if letter.isspace() else "?" for letter in text)

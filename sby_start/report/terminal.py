@@ -1,0 +1,147 @@
+"""A report as text: the model, the leading findings, and one finding in full."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import click
+
+from sby_start.report import phrases
+from sby_start.report.folder import PAGE
+from sby_start.report.phrases import printable
+from sby_start.report.records import Finding, Model, Report
+from sby_start.report.review import Entry, Sources, excerpt, fold, split_location
+
+SHOWN = 10
+_SHOWN_PLACES = 2
+_SHOWN_CONSEQUENCES = 2
+_SHOWN_WARNINGS = 10
+_LONGEST_TEXT = 200
+_COLOURS = {"unwanted": "red", "suspect": "yellow", "wanted": "green"}
+
+
+def show(lines: Iterable[str], *, err: bool = False) -> None:
+    """Print the lines, in colour only on a terminal and when NO_COLOR is not set."""
+    colour = is_terminal(err=err) and not os.environ.get("NO_COLOR")
+    click.echo("\n".join(lines), err=err, color=colour)
+
+
+def is_terminal(*, err: bool = False) -> bool:
+    return (sys.stderr if err else sys.stdout).isatty() and os.environ.get("TERM") != "dumb"
+
+
+def model_lines(model: Model) -> Iterator[str]:
+    yield click.style(f"Model of {printable(model.top)}", bold=True)
+    yield from (_labelled(label, text, indent=2) for label, text in phrases.model_facts(model))
+    yield ""
+
+
+def result_lines(report: Report, folder: Path, sources: Sources) -> Iterator[str]:
+    """The leading findings that need a look, a count of the rest, and where to read on."""
+    entries = fold(report)
+    shown = [entry for entry in entries if entry.finding.verdict != "wanted"][:SHOWN]
+    for entry in shown:
+        yield from _brief(entry, folder, sources)
+        yield ""
+    seen = {finding.id for entry in shown for finding in (entry.finding, *entry.consequences)}
+    if shown and (rest := [finding for finding in report.findings if finding.id not in seen]):
+        yield f"     ... and {len(rest):,} more: {phrases.tally(rest)}"
+        yield ""
+    yield from _warnings(report, folder)
+    yield click.style(phrases.headline(report), bold=True)
+    yield f"{phrases.coverage(report)} {phrases.ending(report)}"
+    yield _labelled("report", str(folder / PAGE), indent=2)
+    if shown:
+        command = shlex.join(["sby-start", "explain", str(folder), shown[0].finding.id])
+        yield _labelled("details", command, indent=2)
+
+
+def explanation_lines(report: Report, finding: Finding, folder: Path, sources: Sources) -> Iterator[str]:
+    """All that is known of one finding."""
+    yield from model_lines(report.model)
+    yield title(finding, limit=None)
+    yield from (_labelled(label, text) for label, text in phrases.finding_facts(finding))
+    yield _labelled("found by", finding.origin)
+    for other in report.findings:
+        if other.id == finding.caused_by:
+            yield _labelled("cause", f"never {other.never}  [{other.id}]")
+        elif other.caused_by == finding.id:
+            yield _labelled("so also", f"never {other.never}  [{other.id}]")
+    yield from _section("States never entered (most significant bit first; - is either value)")
+    for cube in finding.cubes:
+        yield printable("  " + ", ".join(f"{register} = {bits}" for register, bits in cube.items()))
+    for location in finding.source:
+        role = "Kept away by" if location in finding.guards else "Declared at"
+        yield from _section(f"{role} {printable(location)}")
+        yield from _listing(sources, location, context=3 if location in finding.guards else 0)
+    yield from _section("How to see it")
+    yield from _test_in_full(finding, folder)
+
+
+def title(finding: Finding, limit: int | None = _LONGEST_TEXT) -> str:
+    verdict = finding.verdict if finding.verdict != "suspect" else f"suspect, {finding.priority}"
+    return "  ".join(
+        [
+            f"{finding.rank:>3}. " + click.style(f"never {printable(finding.never, limit)}", bold=True),
+            click.style(verdict, fg=_COLOURS[finding.verdict], bold=finding.verdict == "unwanted"),
+            click.style(f"({phrases.proof(finding)})  [{finding.id}]", dim=True),
+        ]
+    )
+
+
+def _brief(entry: Entry, folder: Path, sources: Sources) -> Iterator[str]:
+    finding = entry.finding
+    yield title(finding)
+    for label, text in phrases.finding_facts(finding):
+        yield _labelled(label, printable(text, _LONGEST_TEXT))
+    for location in (finding.guards or finding.source)[:_SHOWN_PLACES]:
+        code = "".join(printable(line.text, _LONGEST_TEXT) for line in excerpt(sources, location))
+        place = _labelled("guard" if finding.guards else "declared", location)
+        yield f"{place}  {click.style(code, fg='cyan')}" if code else place
+    for consequence in entry.consequences[:_SHOWN_CONSEQUENCES]:
+        yield _labelled("so also", f"never {printable(consequence.never, _LONGEST_TEXT)}")
+    if (hidden := len(entry.consequences) - _SHOWN_CONSEQUENCES) > 0:
+        yield _labelled("", f"and {phrases.count(hidden, 'more consequence')}")
+    if finding.testbench:
+        kind = f" ({finding.be_test.kind.replace('-', ' ')})" if finding.be_test else ""
+        yield _labelled("test", f"{folder / finding.testbench}{kind}")
+
+
+def _test_in_full(finding: Finding, folder: Path) -> Iterator[str]:
+    test = finding.be_test
+    yield _labelled("test", phrases.be_test(test) if test else "none was made for this finding", indent=2)
+    files = {
+        "testbench": finding.testbench,
+        "waveform": test and test.waveform,
+        "stimulus": test and test.stimulus,
+    }
+    yield from (_labelled(label, str(folder / name), indent=2) for label, name in files.items() if name)
+
+
+def _listing(sources: Sources, location: str, context: int) -> Iterator[str]:
+    _, cited = split_location(location)
+    for line in excerpt(sources, location, context):
+        text = f"{line.number:>5} | {printable(line.text, _LONGEST_TEXT)}".rstrip()
+        yield click.style(f">{text}", fg="cyan") if line.number == cited else f" {text}"
+
+
+def _warnings(report: Report, folder: Path) -> Iterator[str]:
+    for warning in report.warnings[:_SHOWN_WARNINGS]:
+        yield click.style("warning: ", fg="yellow") + printable(warning)
+    if (hidden := len(report.warnings) - _SHOWN_WARNINGS) > 0:
+        yield f"... and {phrases.count(hidden, 'more warning')} in {folder / PAGE}"
+    if report.warnings:
+        yield ""
+
+
+def _section(heading: str) -> Iterator[str]:
+    yield ""
+    yield click.style(heading, bold=True)
+
+
+def _labelled(label: str, text: str, indent: int = 5) -> str:
+    return " " * indent + click.style(f"{label:<10}", dim=True) + printable(text)
