@@ -15,6 +15,7 @@ from yosys_scripts.design import DesignError
 
 COMMANDS = ("hunt", "explain", "waive", "check", "export", "sby", "pqe", "verify")
 """Each is the function of that name in the module of that name under `sby_start.commands`."""
+_HIDDEN = ("engine",)
 
 
 class Failure(click.ClickException):
@@ -30,7 +31,7 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
+        if cmd_name not in (*COMMANDS, *_HIDDEN):
             return None
         command: click.Command = getattr(import_module(f"sby_start.commands.{cmd_name}"), cmd_name)
         return command

@@ -7,7 +7,10 @@ from typing import Any
 import click
 
 from sby_start.commands.flags import PATH, hunt_flags, hunt_options
+from sby_start.commands.outcome import conclude
 from sby_start.options import HuntOptions
+from sby_start.report.progress import Progress
+from sby_start.report.records import Report
 from sby_start.report.review import Gate
 
 
@@ -27,15 +30,15 @@ def hunt(fail_on: Gate, **flags: Any) -> None:
       sby-start hunt old/core.v --reference new/core.v --reset-n rst_n
       sby-start hunt rtl.f --waivers waivers.toml --fail-on suspect
     """
-    run_hunt(hunt_options(flags), fail_on)
+    options = hunt_options(flags)
+    conclude(hunt_aloud(options), options.output, fail_on)
 
 
-def run_hunt(options: HuntOptions, gate: Gate) -> None:
-    from sby_start.commands.outcome import conclude
+def hunt_aloud(options: HuntOptions) -> Report:
+    """Hunt, showing the model and the progress."""
     from sby_start.hunt import pipeline
-    from sby_start.report.progress import Progress
 
     with Progress(options.time_limit) as progress:
         report = pipeline.hunt(options, progress.update)
         progress.finish(report)
-    conclude(report, options.output, gate)
+    return report

@@ -1,0 +1,99 @@
+"""The process behind an `[engines] start` line. Only the hook in `sby_start.sby` calls it."""
+
+from __future__ import annotations
+
+import json
+import os
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from sby_start.commands.flags import PATH, hunt_flags, hunt_options
+from sby_start.commands.hunt import hunt_aloud
+from sby_start.commands.outcome import conclude
+from sby_start.options import HuntOptions
+from sby_start.report import phrases
+from sby_start.report.folder import PAGE, write_atomically
+from sby_start.report.records import Finding, Report
+from sby_start.report.review import Gate, failing, fold
+
+_SUMMARISED = 5
+_SHORTEST_HUNT = 1.0
+
+
+@click.command("start", add_help_option=False, options_metavar="[the options of `sby-start hunt`]")
+@click.argument("folder", type=PATH, metavar="")
+@hunt_flags
+def engine(folder: Path, fail_on: Gate, **flags: Any) -> None:
+    """Hunt in the task that `folder/task.json` describes, and answer in `folder/result.json`."""
+    options = _for_task(hunt_options(flags), folder)
+    report = hunt_aloud(options)
+    if report.ended != "interrupted" or failing(report, fail_on):
+        result = _result(report, fail_on, options.output, workdir=folder.parent)
+        write_atomically(folder / "result.json", json.dumps(result))
+    conclude(report, options.output, fail_on)
+
+
+def _for_task(options: HuntOptions, folder: Path) -> HuntOptions:
+    task = json.loads((folder / "task.json").read_text())
+    copies = folder.parent / "src"
+
+    def located(path: Path) -> Path:
+        """The copy that the [files] section made, if there is one."""
+        return copies / path if (copies / path).exists() else path
+
+    time_limit = options.time_limit
+    if task["deadline"] is not None and not _is_given("time_limit"):
+        # The other engines may be waiting for this one's job slot, so half is left to them.
+        time_limit = min(time_limit, max(_SHORTEST_HUNT, (task["deadline"] - time.time()) / 2))
+    design = replace(
+        options.design,
+        script=tuple(task["script"]),
+        script_dir=copies,
+        multiclock=options.design.multiclock or task["multiclock"],
+    )
+    return replace(
+        options,
+        design=design,
+        reference=tuple(map(located, options.reference)),
+        waivers=options.waivers and located(options.waivers),
+        time_limit=time_limit,
+        output=options.output if _is_given("output") else folder,
+    )
+
+
+def _is_given(flag: str) -> bool:
+    return click.get_current_context().get_parameter_source(flag) is ParameterSource.COMMANDLINE
+
+
+def _result(report: Report, gate: Gate, output: Path, workdir: Path) -> dict[str, Any]:
+    failures = failing(report, gate)
+    leading = [entry.finding for entry in fold(replace(report, findings=tuple(failures)))]
+    summary = [f"start: {phrases.headline(report)} See {output / PAGE}"]
+    for finding in leading[:_SUMMARISED]:
+        place = f" at {finding.source[0]}" if finding.source else ""
+        summary.append(f"  {finding.verdict}: never {phrases.printable(finding.never, 200)}{place}")
+        summary.extend(f"    {label}: {text}" for label, text in phrases.finding_facts(finding))
+        if finding.testbench:
+            summary.append(f"    testbench: {output / finding.testbench}")
+    if len(leading) > _SUMMARISED:
+        summary.append(f"  and {phrases.count(len(leading) - _SUMMARISED, 'more finding')}")
+    return {
+        "failed": bool(failures),
+        "summary": [phrases.printable(line) for line in summary],
+        "findings": [_row(finding, Path(os.path.relpath(output, workdir))) for finding in leading],
+    }
+
+
+def _row(finding: Finding, output: Path) -> dict[str, str]:
+    waveform = finding.be_test and finding.be_test.waveform
+    return {
+        "id": finding.id,
+        "source": finding.source[0] if finding.source else "",
+        "testbench": str(output / finding.testbench) if finding.testbench else "",
+        "waveform": str(output / waveform) if waveform else "",
+    }
