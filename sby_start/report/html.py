@@ -1,11 +1,110 @@
-"""The report as one HTML page."""
+"""The report as one HTML page that needs no other file and no network."""
 
 from __future__ import annotations
 
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
-from sby_start.report.records import Report
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from sby_start.report import phrases, review
+from sby_start.report.folder import PAGE, write_atomically
+from sby_start.report.records import Finding, Report
+from sby_start.report.review import Sources
+from sby_start.report.store import load_sources
+from sby_start.report.waveform import Waveform, read_waveform
+
+# Past these, a browser grows slow and nobody reads on. The page says what it left to report.json.
+_LIMITS = {"findings": 1000, "cubes": 16, "consequences": 20, "registers": 5000, "waveforms": 25}
+
+_VERILOG_TOKEN = re.compile(
+    r"(?P<comment>//.*|/\*.*?\*/)"
+    r"|(?P<number>\b\d*'[sS]?[bodhBODH][\w?]+|\b\d[\d_]*\b)"
+    r"|(?P<keyword>`\w+|\b(?:always\w*|assert|assign|assume|begin|case[xz]?|cover|default|else|end(?:case|module)?"
+    r"|for|if|initial|input|localparam|logic|module|negedge|output|parameter|posedge|reg|wire)\b)"
+)
 
 
 def write_html(report: Report, folder: Path) -> None:
-    """Write `report.html` into the folder."""
+    """Write `report.html`, drawing on the sources and waveforms that the folder holds."""
+    sources = load_sources(folder)
+    entries = review.fold(report)
+    shown = entries[: _LIMITS["findings"]]
+    findings = [entry.finding for entry in shown]
+    marks = _marks(findings, sources)
+    template = _environment().get_template("report.html.j2")
+    page = template.render(
+        report=report,
+        entries=shown,
+        omitted=len(entries) - len(shown),
+        counts=Counter(finding.verdict for finding in report.findings),
+        mentions=Counter(name for finding in report.findings for name in _registers(finding)),
+        waveforms=_waveforms(findings, folder),
+        sources=sources,
+        marks=marks,
+        anchor=partial(_anchor, list(marks)),
+        limits=_LIMITS,
+        phrases=phrases,
+        review=review,
+    )
+    write_atomically(folder / PAGE, page)
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["verilog"] = _highlighted
+    return environment
+
+
+def _registers(finding: Finding) -> set[str]:
+    return {name for cube in finding.cubes for name in cube}
+
+
+def _marks(findings: Sequence[Finding], sources: Sources) -> dict[str, dict[int, list[Finding]]]:
+    """For each cited file and line, the findings that cite it."""
+    marks: dict[str, dict[int, list[Finding]]] = defaultdict(lambda: defaultdict(list))
+    for finding in findings:
+        for file, line in map(review.split_location, finding.source):
+            if file in sources:
+                marks[file][line].append(finding)
+    return marks
+
+
+def _anchor(files: list[str], location: str) -> str | None:
+    file, line = review.split_location(location)
+    return f"s{files.index(file)}-{line}" if file in files else None
+
+
+def _waveforms(findings: Sequence[Finding], folder: Path) -> dict[str, Waveform]:
+    drawn: dict[str, Waveform] = {}
+    for finding in findings:
+        test = finding.be_test
+        if test and test.waveform and len(drawn) < _LIMITS["waveforms"]:
+            waveform = read_waveform(folder / test.waveform, test.cycles, _registers(finding))
+            if waveform is not None:
+                drawn[finding.id] = waveform
+    return drawn
+
+
+def _highlighted(line: str) -> Markup:
+    pieces = []
+    position = 0
+    for token in _VERILOG_TOKEN.finditer(line):
+        pieces += [
+            escape(line[position : token.start()]),
+            f'<i class="{token.lastgroup}">',
+            escape(token[0]),
+            "</i>",
+        ]
+        position = token.end()
+    return Markup("".join([*pieces, escape(line[position:])]))

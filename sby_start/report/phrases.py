@@ -56,6 +56,10 @@ def finding_facts(finding: Finding) -> list[tuple[str, str]]:
     return [(label, text) for label, text in facts if text]
 
 
+def verdict(finding: Finding) -> str:
+    return f"suspect, {finding.priority}" if finding.verdict == "suspect" else finding.verdict
+
+
 def proof(finding: Finding) -> str:
     if finding.status == "bounded":
         depth = f"holds for {count(finding.depth, 'cycle')}" if finding.depth else "was not refuted in time"
@@ -64,11 +68,12 @@ def proof(finding: Finding) -> str:
 
 
 def be_test(test: BeTest) -> str:
+    """What the test does, to follow "This test"."""
     cycles = count(test.cycles, "cycle")
     if test.kind == "regression":
-        return f"a regression test: checks for {cycles} that the state is not entered"
+        return f"guards against regression: it checks for {cycles} that the state is not entered"
     if test.kind == "near-miss":
-        return f"a near miss of {cycles}: it comes close to the state, and is not known to expose a bug"
+        return f"is a near miss: in {cycles} it comes close to the state, and is not known to expose a bug"
     distance = "" if test.changed_bits is None else f", {count(test.changed_bits, 'bit')} from the near miss"
     return f"exposes the bug: the reference reaches the state in {cycles}{distance}"
 
@@ -76,7 +81,7 @@ def be_test(test: BeTest) -> str:
 def tally(findings: Iterable[Finding]) -> str:
     """Such as `1 unwanted, 4 suspect`."""
     counts = Counter(finding.verdict for finding in findings)
-    return ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in VERDICTS if counts[verdict])
+    return ", ".join(f"{counts[name]:,} {name}" for name in VERDICTS if counts[name])
 
 
 def headline(report: Report) -> str:

@@ -83,11 +83,10 @@ def explanation_lines(report: Report, finding: Finding, folder: Path, sources: S
 
 
 def title(finding: Finding, limit: int | None = _LONGEST_TEXT) -> str:
-    verdict = finding.verdict if finding.verdict != "suspect" else f"suspect, {finding.priority}"
     return "  ".join(
         [
             f"{finding.rank:>3}. " + click.style(f"never {printable(finding.never, limit)}", bold=True),
-            click.style(verdict, fg=_COLOURS[finding.verdict], bold=finding.verdict == "unwanted"),
+            click.style(phrases.verdict(finding), fg=_COLOURS[finding.verdict], bold=True),
             click.style(f"({phrases.proof(finding)})  [{finding.id}]", dim=True),
         ]
     )
@@ -113,7 +112,7 @@ def _brief(entry: Entry, folder: Path, sources: Sources) -> Iterator[str]:
 
 def _test_in_full(finding: Finding, folder: Path) -> Iterator[str]:
     test = finding.be_test
-    yield _labelled("test", phrases.be_test(test) if test else "none was made for this finding", indent=2)
+    yield f"  This test {phrases.be_test(test)}." if test else "  No test was made for this finding."
     files = {
         "testbench": finding.testbench,
         "waveform": test and test.waveform,

@@ -1,0 +1,1 @@
+"""Findings as Verilog properties, for use in other formal tasks."""
