@@ -1,0 +1,66 @@
+"""`sby-start export`"""
+
+from __future__ import annotations
+
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from sby_start.commands.flags import PATH
+from sby_start.report import phrases
+from sby_start.report.review import find
+from sby_start.report.store import load_report
+from start_engine.errors import InputError
+
+if TYPE_CHECKING:
+    from sby_start.export.properties import Kind
+
+_DEFAULT_STEMS = {"asserts": Path("helpers"), "covers": Path("covers")}
+
+
+@click.command(short_help="Write findings as induction helpers or covers.")
+@click.argument("folder", type=PATH, metavar="DIR")
+@click.argument("keys", nargs=-1, metavar="[ID]...")
+@click.option(
+    "--as",
+    "kind",
+    type=click.Choice(list(_DEFAULT_STEMS)),
+    default="asserts",
+    show_default=True,
+    help="Assert that the states are never entered, or cover them.",
+)
+@click.option("--assume-reset", is_flag=True, help="Assume the opening reset, in place of asserting it.")
+@click.option("-o", "--output", type=PATH, metavar="NAME", help="Write NAME.sv and NAME.ys.")
+def export(folder: Path, keys: tuple[str, ...], kind: Kind, assume_reset: bool, output: Path | None) -> None:
+    """Write findings as a Verilog module, with a Yosys script that wires it into the design.
+
+    Asserts (helpers.sv) help SBY's k-induction; they are made of the invariants that are proved for
+    any power-up. Covers (covers.sv) are made of the findings that are not wanted, and show whether a
+    fix reaches their states. With no ID, every finding that fits is written.
+
+    \b
+    Examples:
+      sby-start export start_out
+      sby-start export start_out 1 --as covers -o formal/lost
+    """
+    from sby_start.export.properties import objection, write_properties
+
+    report = load_report(folder)
+    if report.model.init == "aiger":
+        raise InputError(f"{folder}: is a hunt of an AIGER file, and only Verilog can take properties")
+    asked = list({each.id: each for each in (find(report, key) for key in keys)}.values()) or report.findings
+    fitting = [finding for finding in asked if not objection(finding, kind)]
+    objections = Counter(filter(None, (objection(finding, kind) for finding in asked)))
+    left_out = [f"{phrases.count(number, 'finding')}: {why}" for why, number in objections.items()]
+    if not fitting or (keys and left_out):
+        raise InputError(f"cannot export {kind}: {'; '.join(left_out) or 'the report has no findings'}")
+    stem = output or _DEFAULT_STEMS[kind]
+    stem = stem.with_suffix("") if stem.suffix in (".v", ".sv", ".ys") else stem
+    module, script = write_properties(fitting, report.model, kind, stem, assume_reset=assume_reset)
+    click.echo(f"Wrote {phrases.count(len(fitting), kind.removesuffix('s'))} to {module}.")
+    for line in left_out:
+        click.echo(f"Left out {line}.")
+    click.echo(f"In the .sby file, list {module} and {script} under [files],")
+    click.echo(f"and put `script {script.name}` before `prep` under [script].")
