@@ -42,5 +42,7 @@ class Design:
     script: tuple[str, ...] = ()
     """The `[script]` of an SBY task, which stands in for `files`. It runs in `script_dir`."""
     script_dir: Path | None = None
+    source_names: dict[str, str] = field(default_factory=dict)
+    """What to call a file or folder in messages and locations, by its path in `script_dir`."""
     multiclock: bool = False
     """Let clocks tick freely even if there is only one, as SBY's `multiclock on` does."""

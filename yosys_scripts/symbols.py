@@ -45,11 +45,17 @@ class Register:
     """Constants that are assigned to the whole register."""
     loads: tuple[str, ...] = ()
     """Input ports and registers that are copied, whole and through nothing but multiplexers, into this one."""
+    path: str = ""
+    """The name as Verilog must spell it, if that differs: `u.\\a+b [2]` for an escaped name."""
+    unset: bool = False
+    """Whether some bit has no initial value."""
+    switched_off: bool = False
+    """Constant or unused, and a parameter or a tie switches off logic around it."""
 
 
 @dataclass(frozen=True)
 class Branch:
-    """An arm of an `if` or `case` in the RTL."""
+    """An arm of an `if` or `case` in the RTL. Those that a parameter or a tie switches off are left out."""
 
     taken: Probe
     """True in the cycles where the arm runs: its own condition and those of the arms around it."""
@@ -82,6 +88,8 @@ class Port:
     """The value on the port, with reset and ties applied."""
     inputs: tuple[int | None, ...] = ()
     """For an input port, the AIGER input behind each bit; None where the bit is not free."""
+    inout: bool = False
+    """An `inout` port. It is listed with the inputs, and is free whenever the design does not drive it."""
 
 
 @dataclass(frozen=True)
@@ -118,3 +126,11 @@ class Symbols:
     """Every file that was read, includes and `$readmemh` data too."""
     notes: tuple[str, ...] = ()
     """What else a reader must know of the model, a sentence each: black boxes, ties, ignored constructs."""
+    reset_steps: int = 0
+    """The number of steps for which reset is forced, and so the first step at which `counted` is true."""
+    multiclock: bool = False
+    """False: a step is a clock cycle. True: a clock port's value is the level it takes as the step ends."""
+    falling_edge: bool = False
+    """Whether the one clock ticks by falling."""
+    parameters: dict[str, str] = field(default_factory=dict)
+    """The top's overridden parameters, as Verilog expressions."""

@@ -1,0 +1,1 @@
+"""What the RTL says in the designer's words: names, values, branches."""

@@ -1,0 +1,69 @@
+"""Run the front end in a child process, where it can be timed out and can crash without harm."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from yosys_scripts.design import Design, DesignError
+from yosys_scripts.symbols import Symbols
+
+
+@dataclass(frozen=True)
+class Elaborated:
+    """A design's model."""
+
+    aiger: Path
+    symbols: Symbols
+    warnings: tuple[str, ...] = ()
+
+
+def elaborate(design: Design, folder: Path, *, time_limit: float | None = None) -> Elaborated:
+    """Write the design's model to `folder/model.aig`, or raise `DesignError`. Safe to call from any thread."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise DesignError(f"{folder}: cannot be made: {error.strerror}; choose another folder") from None
+    with tempfile.TemporaryDirectory(prefix="sby-start-", dir=_plain_temporary_folder()) as scratch:
+        request = pickle.dumps((design, folder / "model.aig", Path(scratch)))
+        answer: Elaborated | DesignError = pickle.loads(_ask_child(request, time_limit))
+    if isinstance(answer, DesignError):
+        raise answer
+    return answer
+
+
+def _plain_temporary_folder() -> str:
+    """A folder whose path needs no quoting, since Yosys commands have no reliable way to quote."""
+    folder = tempfile.gettempdir()
+    return folder if all(c.isascii() and (c.isalnum() or c in "/_-.") for c in folder) else "/tmp"
+
+
+def _ask_child(request: bytes, time_limit: float | None) -> bytes:
+    # The child is handed our import path, which saves it the start-up cost of `site`.
+    path = [str(Path(__file__).parent.parent), *filter(None, sys.path)]
+    with subprocess.Popen(
+        [sys.executable, "-S", "-P", "-m", "yosys_scripts.child", str(os.getpid())],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(path)},
+    ) as child:
+        try:
+            answer, complaint = child.communicate(request, timeout=time_limit)
+        except subprocess.TimeoutExpired:
+            raise DesignError(
+                f"the design was still being read after {time_limit:.3g} s; raise --time-limit, "
+                "choose a smaller --top, or leave out large memories and modules with --black-box"
+            ) from None
+        finally:
+            child.terminate()
+    if child.returncode != 0:
+        last_words = complaint.decode(errors="replace").strip().splitlines()[-1:]
+        cause = last_words[0] if last_words else f"status {child.returncode}, perhaps for lack of memory"
+        raise DesignError(f"the front end stopped unexpectedly: {cause}")
+    return answer

@@ -1,0 +1,210 @@
+"""Put the model and its symbols together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from yosys_scripts.design import Design, DesignError
+from yosys_scripts.facts import branches
+from yosys_scripts.facts.arms import ArmText
+from yosys_scripts.facts.registers import Variable, find_registers
+from yosys_scripts.facts.values import ValueFinder
+from yosys_scripts.model.aig import Aig, Latch, LoopError
+from yosys_scripts.model.environment import Environment, close_design, ports_of
+from yosys_scripts.model.graph import FALSE, TRUE, Word
+from yosys_scripts.model.lower import lower
+from yosys_scripts.model.netlist import Check, Netlist, is_declared
+from yosys_scripts.reading.readers import Reading
+from yosys_scripts.reading.rtlil import Wire
+from yosys_scripts.reading.top import listed
+from yosys_scripts.symbols import Location, Port, Probe, Property, Register, Symbols
+from yosys_scripts.verilog import hierarchical_name
+
+
+def build_model(design: Design, reading: Reading) -> tuple[bytes, Symbols, list[str]]:
+    """The AIGER file's content, its symbols, and warnings."""
+    netlist = lower(reading, design.black_boxes)
+    environment = close_design(netlist, design, reading)
+    builder = _Builder(reading, netlist, environment)
+    try:
+        content, symbols = builder.build(inferred=design.resets is None)
+    except LoopError as loop:
+        raise _loop_error(netlist, loop) from None
+    return content, symbols, [*netlist.warnings, *builder.warnings()]
+
+
+def _loop_error(netlist: Netlist, loop: LoopError) -> DesignError:
+    wires = [netlist.module.wire_of(net) for net in loop.literals if netlist.module.is_net(net)]
+    declared = [wire for wire in wires if is_declared(wire.name)] or wires
+    names = listed(dict.fromkeys(wire.name[1:] for wire in declared))
+    return DesignError(
+        f"{netlist.sources.place(declared[0].attributes.get('src', ''))}combinational loop through {names}; "
+        "break it with a register, or leave its module out with --black-box"
+    )
+
+
+class _Builder:
+    def __init__(self, reading: Reading, netlist: Netlist, environment: Environment) -> None:
+        self._reading = reading
+        self._netlist = netlist
+        self._environment = environment
+        self._checks = {flavor: self._conditions(flavor) for flavor in ("assert", "assume", "cover")}
+        self._aig = Aig(netlist.graph)
+        self._probes: Word = []
+        self._followed = 0
+        self._input_index = {leaf: index for index, leaf in enumerate(environment.free.values())}
+
+    def _conditions(self, flavor: str) -> list[tuple[Check, int]]:
+        """What makes each assert fail, each assumption hold, or each cover hit."""
+        graph, sources, conditions = self._netlist.graph, self._netlist.sources, []
+        for check in (check for check in self._netlist.checks if check.flavor == flavor):
+            ticks = self._environment.clocking.early[check.triggers[0]] if check.triggers else TRUE
+            # Before reset has had its effect an assert need not hold, but assumptions always do.
+            counted = self._environment.counted if flavor == "assert" else TRUE
+            fires = graph.all([counted, ticks, check.enable, check.holds ^ (flavor != "cover")])
+            conditions.append((check, fires ^ (flavor == "assume")))
+        return sorted(conditions, key=lambda pair: sources.location(pair[0].source) or Location("", 0))
+
+    def _reach(self, literals: Iterable[int]) -> Word:
+        """Fold the literals, and the next states of all the latches that they come to depend on."""
+        aig, states = self._aig, self._netlist.states
+        folded = aig.word(literals)
+        while self._followed < len(aig.leaves):
+            leaf = aig.leaves[self._followed]
+            self._followed += 1
+            if leaf in states:
+                aig.fold(states[leaf].next)
+        return folded
+
+    def _probe(self, literal: int) -> Probe:
+        return self._probe_word([literal])[0]
+
+    def _probe_word(self, literals: Word) -> tuple[Probe, ...]:
+        self._probes += self._reach(literals)
+        return tuple(range(len(self._probes) - len(literals), len(self._probes)))
+
+    def build(self, inferred: bool) -> tuple[bytes, Symbols]:
+        netlist, environment, reading = self._netlist, self._environment, self._reading
+        self._reach(environment.free.values())
+        counted = self._probe(environment.counted)
+        inputs = tuple(map(self._port, ports_of(netlist, "input", "inout")))
+        outputs = tuple(map(self._port, ports_of(netlist, "output")))
+        bad, constraints, _ = (
+            self._reach(literal for _, literal in pairs) for pairs in self._checks.values()
+        )
+        self._refuse_false_assumptions(constraints)
+        variables = find_registers(netlist, reading.declarations, self._aig, self._reach)
+        facts = self._facts(variables)
+        covers = self._properties("cover")
+        latches = self._latches(variables)
+        undefined = [
+            leaf for leaf in self._aig.leaves if leaf not in netlist.states and leaf not in self._input_index
+        ]
+        free = self._aig.word([*self._input_index, *undefined])
+        symbols = Symbols(
+            top=reading.top,
+            counted=counted,
+            unset_latches=tuple(index for index, latch in enumerate(latches) if latch.initial is None),
+            inputs=inputs,
+            outputs=outputs,
+            clocks=tuple(environment.clocks),
+            resets=tuple(environment.resets),
+            resets_inferred=inferred,
+            asserts=self._properties("assert"),
+            assumptions=self._properties("assume"),
+            covers=covers,
+            files=tuple(dict.fromkeys(netlist.sources.read)),
+            notes=tuple(dict.fromkeys([*self._clock_notes(), *reading.notes, *netlist.notes])),
+            reset_steps=environment.reset_steps,
+            multiclock=environment.clocking.multiclock,
+            falling_edge=environment.clocking.falling_edge,
+            parameters=reading.parameters,
+            **facts,
+        )
+        return self._aig.encode(free, latches, self._probes, bad, constraints), symbols
+
+    def _port(self, wire: Wire) -> Port:
+        environment = self._environment
+        bits = self._probe_word([environment.shown.get(net, net) for net in wire.bits])
+        inputs = tuple(self._input_index.get(environment.free.get(net, FALSE)) for net in wire.bits)
+        return Port(
+            wire.name[1:], bits, inputs if wire.direction != "output" else (), wire.direction == "inout"
+        )
+
+    def _properties(self, flavor: str) -> tuple[Property, ...]:
+        properties = []
+        for check, literal in self._checks[flavor]:
+            location = self._netlist.sources.location(check.source)
+            name = (
+                check.name[1:] if is_declared(check.name) else f"{flavor} at {location or 'an unknown line'}"
+            )
+            properties.append(Property(name, location, self._probe(literal) if flavor == "cover" else None))
+        return tuple(properties)
+
+    def _refuse_false_assumptions(self, constraints: Word) -> None:
+        for (check, _), literal in zip(self._checks["assume"], constraints, strict=True):
+            if literal == FALSE:
+                raise DesignError(
+                    f"{self._netlist.sources.place(check.source)}this assumption can never hold, "
+                    "so no state would be reachable; mend it, or the parameter or tie that it tests"
+                )
+
+    def _facts(self, variables: list[Variable]) -> dict[str, Any]:
+        netlist, aig = self._netlist, self._aig
+        text = ArmText(netlist.sources, self._reading.slang)
+        dead = branches.find_dead_arms(netlist, aig)
+        arms = branches.written_arms(netlist, aig, text, dead)
+        self._reach(())
+        influence = branches.Influence(netlist, aig, variables)
+        values = ValueFinder(self._reading, netlist, aig, variables, dead).find()
+        unset = {net for store in netlist.stores for net in store.nets} - netlist.initial.keys()
+        registers = []
+        for variable in variables:
+            found = values[variable.name]
+            path = hierarchical_name(variable.name, netlist.sources.escaped_names)
+            register = Register(
+                variable.name,
+                self._probe_word(variable.nets),
+                variable.labels,
+                variable.source,
+                variable.memory,
+                dict(sorted(found.names.items())),
+                dict(sorted(found.compared.items())),
+                dict(sorted(found.assigned.items())),
+                tuple(found.loads),
+                path="" if path == variable.name else path,
+                unset=not unset.isdisjoint(variable.nets),
+            )
+            registers.append(register)
+        return {
+            "registers": tuple(registers),
+            "branches": tuple(branches.describe_branches(netlist, arms, text, influence, self._probe)),
+            "guards": tuple(branches.describe_guards(netlist, aig, text, influence, self._probe)),
+        }
+
+    def _latches(self, variables: list[Variable]) -> list[Latch]:
+        """The registers' latches in order, then the helpers."""
+        netlist, aig = self._netlist, self._aig
+        held = {
+            net: leaf for store in netlist.stores for net, leaf in zip(store.nets, store.held, strict=True)
+        }
+        named = (held.get(net, FALSE) for variable in variables for net in variable.nets)
+        leaves = (leaf for leaf in dict.fromkeys((*named, *aig.leaves)) if leaf in netlist.states)
+        met = [(leaf, netlist.states[leaf]) for leaf in leaves if aig.peek(leaf) is not None]
+        return [Latch(aig.fold(leaf), aig.fold(state.next), state.initial) for leaf, state in met]
+
+    def _clock_notes(self) -> list[str]:
+        if not self._environment.clocking.next_levels:
+            return []
+        return ["Each clock may rise, fall or stay in any step, so a clock cycle takes two steps or more."]
+
+    def warnings(self) -> list[str]:
+        netlist, met = self._netlist, set(self._aig.leaves)
+        contested = (net for leaf, net in netlist.graph.contested.items() if leaf in met)
+        wires = {wire.name: wire for wire in map(netlist.module.wire_of, contested) if is_declared(wire.name)}
+        return [
+            f"{netlist.sources.place(wire.attributes.get('src', ''))}{name[1:]} has several drivers; "
+            "where they disagree it may take either value."
+            for name, wire in wires.items()
+        ]

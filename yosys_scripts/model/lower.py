@@ -1,0 +1,178 @@
+"""Lower a flat module's connections, cells, processes and memories into one netlist."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from yosys_scripts.design import DesignError
+from yosys_scripts.model import limits, operators
+from yosys_scripts.model.graph import FALSE, TRUE, Graph
+from yosys_scripts.model.memories import WritePort, lower_memory, write_ports
+from yosys_scripts.model.netlist import Check, Copy, Netlist, Override, State, Write
+from yosys_scripts.model.processes import lower_process
+from yosys_scripts.reading.readers import Reading
+from yosys_scripts.reading.rtlil import Cell, constant
+from yosys_scripts.reading.top import declared_modules, listed
+
+_IGNORED = ("$scopeinfo", "$print", "$specify2", "$specify3", "$specrule", "$live", "$fair", "$input_port")
+_FREE = ("$anyseq", "$allseq")
+_CHECKS = ("$check", "$assert", "$assume", "$cover")
+_STORAGE = (
+    *("$ff", "$anyinit", "$dff", "$dffe", "$adff", "$adffe", "$aldff", "$aldffe", "$dffsr", "$dffsre"),
+    *("$sdff", "$sdffe", "$sdffce", "$dlatch", "$adlatch", "$dlatchsr", "$sr"),
+)
+
+
+def lower(reading: Reading, black_boxes: tuple[str, ...]) -> Netlist:
+    """Top-level inputs and the outputs of stores are left undriven."""
+    module = reading.module
+    graph = Graph(len(module.owners))
+    started = graph.leaf()
+    netlist = Netlist(module, reading.sources, graph, started ^ 1, states={started: State(TRUE, FALSE)})
+    boxed = _boxed_memories(netlist, black_boxes)
+    limits.check_size(module, reading.sources, boxed)
+    for wire in module.wires.values():
+        if "init" in wire.attributes:
+            netlist.initial.update(
+                zip(wire.bits, graph.value(constant(wire.attributes["init"])), strict=False)
+            )
+    for target, value in module.connections:
+        graph.drive_word(target, graph.value(value))
+        netlist.copies.append(Copy(target, value))
+    memory_cells: defaultdict[str, list[Cell]] = defaultdict(list)
+    for cell in module.cells:
+        if "MEMID" in cell.parameters:
+            memory_cells[cell.parameters["MEMID"]].append(cell)
+        else:
+            _lower_cell(netlist, cell, black_boxes)
+            limits.check_logic(graph, reading.sources, cell.source)
+    ports: defaultdict[str, list[WritePort]] = defaultdict(list)
+    for process in module.processes:
+        for port in lower_process(netlist, process):
+            ports[port.memory].append(port)
+    for name, memory in module.memories.items():
+        if name not in boxed:
+            cells = memory_cells[name]
+            lower_memory(netlist, memory, cells, ports[name] + write_ports(netlist, cells))
+    return netlist
+
+
+def _boxed_memories(netlist: Netlist, black_boxes: tuple[str, ...]) -> set[str]:
+    """A memory is named by its path, or by the end of it."""
+    module, boxed = netlist.module, set()
+    for name in black_boxes:
+        found = [path for path in module.memories if f".{path[1:]}".endswith(f".{name}")]
+        boxed.update(found)
+        netlist.notes += [
+            f"The memory {path[1:]} is a black box: what is read from it is free." for path in found
+        ]
+        instantiated = any(cell.kind[1:] == name for cell in module.cells)
+        if not found and not instantiated and name not in declared_modules(netlist.sources):
+            choices = [*(path[1:] for path in module.memories), *declared_modules(netlist.sources)]
+            raise DesignError(
+                f"--black-box {name}: no module or memory has this name; choose from: {listed(choices)}"
+            )
+    return boxed
+
+
+def _lower_cell(netlist: Netlist, cell: Cell, black_boxes: tuple[str, ...]) -> None:
+    graph, kind = netlist.graph, cell.kind
+    if operators.is_operator(kind):
+        _operator(netlist, cell)
+    elif kind in _STORAGE:
+        _storage(netlist, cell)
+    elif kind in _CHECKS:
+        _check(netlist, cell)
+    elif kind in ("$anyconst", "$allconst"):
+        for net in cell.ports["Y"]:
+            graph.drive(net, graph.mux(netlist.first_step, graph.leaf(), netlist.delay(net)))
+    elif kind in _FREE:
+        graph.drive_word(cell.ports["Y"], graph.leaves(len(cell.ports["Y"])))
+    elif kind == "$initstate":
+        graph.drive(cell.ports["Y"][0], netlist.first_step)
+    elif kind == "$tribuf":
+        enable, data = graph.value(cell.ports["EN"])[0], graph.value(cell.ports["A"])
+        graph.drive_word(cell.ports["Y"], graph.choose(enable, data, graph.leaves(len(data))))
+    elif kind[0] == "\\" or kind.startswith("$paramod"):
+        _black_box(netlist, cell, black_boxes)
+    elif kind not in _IGNORED:
+        raise DesignError(
+            f"{netlist.sources.place(cell.source)}the Yosys cell {kind} is not modelled; "
+            "give the design's RTL, or leave its module out with --black-box"
+        )
+
+
+def _operator(netlist: Netlist, cell: Cell) -> None:
+    operands, output = operators.Operands(netlist.graph, cell), cell.ports["Y"]
+    limits.check_operator(cell, netlist.sources)
+    result = operators.evaluate(operands)
+    netlist.graph.drive_word(output, result)
+    netlist.operators.append(cell)
+    if cell.kind in ("$pos", "$buf"):
+        netlist.copies.append(Copy(output, result))
+    elif cell.kind == "$mux":
+        for value, condition in ((operands.a, operands.s[0] ^ 1), (operands.b, operands.s[0])):
+            netlist.copies.append(Copy(output, value, cell.source, condition=condition))
+    elif cell.kind in ("$bmux", "$pmux", "$bwmux") and output:
+        choices = operands.a + operands.b
+        for start in range(0, len(choices), len(output)):
+            netlist.copies.append(Copy(output, choices[start : start + len(output)], cell.source))
+
+
+def _storage(netlist: Netlist, cell: Cell) -> None:
+    """Yosys's flip-flops and latches differ only in which of these ports they have."""
+    graph, width = netlist.graph, len(cell.ports["Q"])
+    store = netlist.add_store(cell.ports["Q"], cell.source)
+
+    def active(port: str) -> list[int]:
+        """For each bit, whether the control is asserted."""
+        bits = [bit ^ 1 ^ cell.number(f"{port}_POLARITY") for bit in graph.value(cell.ports[port])]
+        return bits if len(bits) == width else bits * width
+
+    def fixed(parameter: str) -> list[int]:
+        return constant(cell.parameters[parameter])[:width]
+
+    forced = {"CLR": [FALSE] * width, "SET": [TRUE] * width, "ALOAD": cell.ports.get("AD", [])}
+    for port in (port for port in ("CLR", "SET", "ALOAD", "ARST") if port in cell.ports and width):
+        value = fixed("ARST_VALUE") if port == "ARST" else forced[port]
+        kept = (
+            held if bit == net else bit for net, bit, held in zip(store.nets, value, store.held, strict=True)
+        )
+        store.overrides.append(Override(active(port), graph.value(list(kept))))
+        netlist.asynchronous.append(store.overrides[-1].enables[0])
+        netlist.copies.append(Copy(store.nets, value, cell.source))
+    if "D" not in cell.ports or not width:
+        return
+    data, enables = graph.value(cell.ports["D"]), active("EN") if "EN" in cell.ports else [TRUE] * width
+    netlist.copies.append(Copy(store.nets, cell.ports["D"], cell.source))
+    if "latch" in cell.kind:
+        store.overrides.append(Override(enables, data))
+        return
+    if "SRST" in cell.ports:
+        data = graph.choose(active("SRST")[0], graph.value(fixed("SRST_VALUE")), data)
+        enables = enables if cell.kind == "$sdffce" else list(map(graph.either, active("SRST"), enables))
+    store.writes.append(Write(active("CLK")[0] if "CLK" in cell.ports else None, enables, data))
+
+
+def _check(netlist: Netlist, cell: Cell) -> None:
+    graph = netlist.graph
+    flavor = cell.parameters.get("FLAVOR", cell.kind[1:])
+    if flavor not in ("assert", "assume", "cover"):
+        return
+    enable, holds = graph.value(cell.ports["EN"])[0], graph.value(cell.ports["A"])[0]
+    polarities, triggers = cell.number("TRG_POLARITY"), graph.value(cell.ports.get("TRG", ()))
+    triggers = [trigger ^ 1 ^ (polarities >> index & 1) for index, trigger in enumerate(triggers)]
+    if cell.number("TRG_ENABLE") and not triggers:
+        enable = graph.both(netlist.first_step, enable)
+    netlist.checks.append(Check(flavor, cell.name, cell.source, enable, holds, triggers))
+
+
+def _black_box(netlist: Netlist, cell: Cell, black_boxes: tuple[str, ...]) -> None:
+    """Its outputs are left undriven, which makes them free."""
+    name = cell.kind.split("\\")[1] if "\\" in cell.kind else cell.kind
+    if name not in black_boxes and name not in declared_modules(netlist.sources):
+        raise DesignError(
+            f"{netlist.sources.place(cell.source)}the module {name} is not defined; "
+            f"add its file, or leave it out with --black-box {name}"
+        )
+    netlist.notes.append(f"The module {name} is a black box: its outputs are free.")

@@ -1,0 +1,159 @@
+"""Read a design with Yosys's own reader or, where that fails, with slang."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from yosys_scripts.design import Design, DesignError
+from yosys_scripts.reading import diagnostics
+from yosys_scripts.reading.declarations import Declarations, declarations_from_slang, needs_slang_types
+from yosys_scripts.reading.recipe import Recipe, recipe_for_files, slang_commands, yosys_commands
+from yosys_scripts.reading.rtlil import Module, load_module
+from yosys_scripts.reading.sources import Sources
+from yosys_scripts.reading.top import declared_modules, unknown_top
+from yosys_scripts.reading.yosys import run_yosys
+
+_FLATTEN = Path(__file__).parent.parent / "flatten.ys"
+
+
+@dataclass
+class Reading:
+    """A design as one flat module, with what is needed to speak of it in the designer's words."""
+
+    module: Module
+    top: str
+    sources: Sources
+    slang: bool
+    declarations: Declarations
+    parameters: dict[str, str]
+    multiclock: bool
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class _Attempt:
+    commands: list[str]
+    slang: bool = False
+    note: str | None = None
+
+
+def read_design(design: Design, scratch: Path) -> Reading:
+    """The first faithful reading. Failing that, one in which Yosys left something free, with a warning."""
+    sources = Sources(scratch, design.script_dir or Path(), design.source_names)
+    if design.script:
+        from yosys_scripts.reading.script import recipe_for_script
+
+        recipe = recipe_for_script(design, sources)
+    else:
+        recipe = recipe_for_files(design, sources)
+    errors: dict[bool, str] = {}
+    doubtful: Reading | None = None
+    for attempt in _attempts(design, recipe, sources):
+        if doubtful and not attempt.slang:
+            continue
+        log, module = _run(attempt, sources)
+        if module is None:
+            errors[attempt.slang] = _better_error(errors.get(attempt.slang), log, sources, attempt.slang)
+            continue
+        reading = _reading(module, log, attempt, recipe, sources)
+        doubt = None if attempt.slang else _doubt(reading, log)
+        if doubt is None:
+            return _with_types(reading, recipe)
+        reading.warnings.append(doubt)
+        doubtful = reading
+    if doubtful:
+        return _with_types(doubtful, recipe)
+    raise _failure(errors, recipe, sources)
+
+
+def _attempts(design: Design, recipe: Recipe, sources: Sources) -> Iterator[_Attempt]:
+    if design.reader != "slang" and not recipe.slang_only:
+        yield _Attempt(yosys_commands(recipe, sources, system_verilog=True))
+        if recipe.may_be_plain_verilog:  # which may use `bit` or `logic` as a name
+            yield _Attempt(yosys_commands(recipe, sources, system_verilog=False))
+    if design.reader == "yosys" or recipe.yosys_only:
+        return
+    yield _Attempt(slang_commands(recipe, sources), slang=True)
+    if any(sources.search(r"\b(?:assert|assume|cover|restrict|property|sequence)\b")):
+        note = "Asserts, assumptions and covers are ignored, since some are beyond both readers."
+        yield _Attempt(slang_commands(recipe, sources, "--ignore-assertions"), slang=True, note=note)
+
+
+def _run(attempt: _Attempt, sources: Sources) -> tuple[str, Module | None]:
+    dump = sources.scratch / "design.il"
+    stage = [line for line in _FLATTEN.read_text().splitlines() if line and not line.startswith("#")]
+    commands = [*attempt.commands, *stage, "select A:top", f"write_rtlil -selected {dump}"]
+    succeeded, log = run_yosys(commands, sources.scratch, sources.directory)
+    module = load_module(dump.read_text("utf-8", "surrogateescape")) if succeeded else None
+    return log, module
+
+
+def _reading(module: Module, log: str, attempt: _Attempt, recipe: Recipe, sources: Sources) -> Reading:
+    if not module.name:
+        raise DesignError(
+            f"{sources.read[0]}: the top module {recipe.top} is empty or a black box; choose another"
+        )
+    declarations = declarations_from_slang(log) if attempt.slang else Declarations()
+    notes = [*recipe.notes, *filter(None, [attempt.note])]
+    warnings = [*recipe.warnings, *filter(None, [attempt.note])]
+    parameters = recipe.parameters
+    return Reading(
+        module,
+        recipe.top,
+        sources,
+        attempt.slang,
+        declarations,
+        parameters,
+        recipe.multiclock,
+        notes,
+        warnings,
+    )
+
+
+def _doubt(reading: Reading, log: str) -> str | None:
+    """Why slang's reading would be better than this one of Yosys's."""
+    sources = reading.sources
+    if unresolved := diagnostics.unresolved_reference(log, sources):
+        return f"{unresolved}, so it is a free input."
+    for process in reading.module.processes:
+        if sum(sync.kind.endswith("edge") for sync in process.syncs) > 1:
+            return f"{sources.place(process.body.source)}Yosys's own reader finds no reset in this block."
+    for declared in (*reading.module.memories.values(), *reading.module.wires.values()):
+        span = sources.span(declared.attributes.get("src", "")) if declared.name[0] == "\\" else None
+        if span and re.compile(r"[\w$]+\s*\[[^\]]*\]\s*\[").match(span.file.code, span.start):
+            return (
+                f"{span.location}: Yosys's own reader makes one row of this array, "
+                "so an inner index that is out of range reaches the next row's words."
+            )
+    return None
+
+
+def _with_types(reading: Reading, recipe: Recipe) -> Reading:
+    """Yosys forgets the shape of structs and arrays. slang can tell it even where it cannot synthesise."""
+    sources = reading.sources
+    if not reading.slang and needs_slang_types(reading.module, sources):
+        commands = slang_commands(recipe, sources, "--ast-compilation-only")[:1]
+        reading.declarations = declarations_from_slang(
+            run_yosys(commands, sources.scratch, sources.directory).log
+        )
+    return reading
+
+
+def _better_error(earlier: str | None, log: str, sources: Sources, slang: bool) -> str:
+    """slang's last attempt ignores the most, so its error is the one to mend; Yosys's first is."""
+    return earlier if earlier and not slang else diagnostics.first_error(log, sources)
+
+
+def _failure(errors: dict[bool, str], recipe: Recipe, sources: Sources) -> DesignError:
+    declared = declared_modules(sources)
+    if declared and recipe.top not in declared:
+        return unknown_top(recipe.top, sources)
+    if not errors:
+        return DesignError("the script needs the other reader; leave --reader at auto")
+    if len(errors) == 1:
+        return DesignError(*errors.values())
+    return DesignError(f"{errors[True]}\n(Yosys's own reader says: {errors[False]})")

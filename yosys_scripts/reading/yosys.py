@@ -1,0 +1,57 @@
+"""Run Yosys commands in a forked process, since Yosys reports an error by exiting."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple, NoReturn
+
+
+class Outcome(NamedTuple):
+    """What one run of Yosys came to."""
+
+    succeeded: bool
+    log: str
+
+
+def run_yosys(commands: Sequence[str], scratch: Path, directory: Path) -> Outcome:
+    """Run the commands on an empty design, with `directory` as the working directory."""
+    log = scratch / "yosys.log"
+    process = os.fork()
+    if process == 0:
+        _be_yosys(commands, log, directory)
+    try:
+        _, status = os.waitpid(process, 0)
+    except BaseException:
+        os.kill(process, signal.SIGKILL)
+        os.waitpid(process, 0)
+        raise
+    text = log.read_text(errors="replace")
+    if os.WIFSIGNALED(status):
+        text += f"\nERROR: Yosys crashed with {signal.Signals(os.WTERMSIG(status)).name}\n"
+    return Outcome(status == 0, text)
+
+
+def _be_yosys(commands: Sequence[str], log: Path, directory: Path) -> NoReturn:
+    status = 1
+    try:
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, signal.SIG_DFL)
+        descriptor = os.open(log, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND)
+        os.dup2(descriptor, 1)
+        os.dup2(descriptor, 2)
+        os.chdir(directory)
+        from pyosys import libyosys
+
+        design = libyosys.Design()
+        for command in commands:
+            libyosys.run_pass(command, design)
+        libyosys.log_flush()
+        status = 0
+    except Exception as error:
+        print(f"ERROR: {error}", file=sys.stderr, flush=True)
+    finally:
+        os._exit(status)
