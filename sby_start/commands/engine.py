@@ -54,6 +54,7 @@ def _for_task(options: HuntOptions, folder: Path) -> HuntOptions:
         options.design,
         script=tuple(task["script"]),
         script_dir=copies,
+        source_names=task["names"],
         multiclock=options.design.multiclock or task["multiclock"],
     )
     return replace(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,11 +10,11 @@ import click
 from sby_start.commands.flags import PATH
 from sby_start.report import phrases
 from sby_start.report.review import find
-from sby_start.report.store import load_report
+from sby_start.report.store import load_options, load_report
 from start_engine.errors import InputError
 
 if TYPE_CHECKING:
-    from sby_start.export.properties import Kind
+    from sby_start.export.selection import Kind
 
 _DEFAULT_STEMS = {"asserts": Path("helpers"), "covers": Path("covers")}
 
@@ -31,35 +30,45 @@ _DEFAULT_STEMS = {"asserts": Path("helpers"), "covers": Path("covers")}
     show_default=True,
     help="Assert that the states are never entered, or cover them.",
 )
+@click.option(
+    "--depth",
+    type=click.IntRange(min=1),
+    default=3,
+    show_default=True,
+    metavar="K",
+    help="Keep the asserts that are inductive at this depth. The task's depth must be greater.",
+)
 @click.option("--assume-reset", is_flag=True, help="Assume the opening reset, in place of asserting it.")
 @click.option("-o", "--output", type=PATH, metavar="NAME", help="Write NAME.sv and NAME.ys.")
-def export(folder: Path, keys: tuple[str, ...], kind: Kind, assume_reset: bool, output: Path | None) -> None:
+def export(
+    folder: Path, keys: tuple[str, ...], kind: Kind, depth: int, assume_reset: bool, output: Path | None
+) -> None:
     """Write findings as a Verilog module, with a Yosys script that wires it into the design.
 
-    Asserts (helpers.sv) help SBY's k-induction; they are made of the invariants that are proved for
-    any power-up. Covers (covers.sv) are made of the findings that are not wanted, and show whether a
-    fix reaches their states. With no ID, every finding that fits is written.
+    Asserts (helpers.sv) help SBY's k-induction. They are the invariants that are proved for any
+    power-up and are inductive together. Covers (covers.sv) are the findings that are not wanted, and
+    show whether a fix reaches their states. With no ID, every finding that fits is written.
 
     \b
     Examples:
       sby-start export start_out
       sby-start export start_out 1 --as covers -o formal/lost
     """
-    from sby_start.export.properties import objection, write_properties
+    from sby_start.export.properties import write_properties
+    from sby_start.export.selection import select
 
     report = load_report(folder)
     if report.model.init == "aiger":
         raise InputError(f"{folder}: is a hunt of an AIGER file, and only Verilog can take properties")
     asked = list({each.id: each for each in (find(report, key) for key in keys)}.values()) or report.findings
-    fitting = [finding for finding in asked if not objection(finding, kind)]
-    objections = Counter(filter(None, (objection(finding, kind) for finding in asked)))
-    left_out = [f"{phrases.count(number, 'finding')}: {why}" for why, number in objections.items()]
-    if not fitting or (keys and left_out):
+    chosen = select(asked, load_options(folder).design, kind, depth)
+    left_out = [f"{phrases.count(number, 'finding')}: {why}" for why, number in chosen.left_out.items()]
+    if not chosen.findings or (keys and left_out):
         raise InputError(f"cannot export {kind}: {'; '.join(left_out) or 'the report has no findings'}")
     stem = output or _DEFAULT_STEMS[kind]
     stem = stem.with_suffix("") if stem.suffix in (".v", ".sv", ".ys") else stem
-    module, script = write_properties(fitting, report.model, kind, stem, assume_reset=assume_reset)
-    click.echo(f"Wrote {phrases.count(len(fitting), kind.removesuffix('s'))} to {module}.")
+    module, script = write_properties(chosen, report.model, kind, stem, assume_reset=assume_reset)
+    click.echo(f"Wrote {phrases.count(len(chosen.findings), kind.removesuffix('s'))} to {module}.")
     for line in left_out:
         click.echo(f"Left out {line}.")
     click.echo(f"In the .sby file, list {module} and {script} under [files],")

@@ -7,19 +7,19 @@ connects the module's ports to the registers by name. The user's RTL needs no ed
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from sby_start.export.selection import Kind, Selection
 from sby_start.report import phrases
 from sby_start.report.folder import write_atomically
 from sby_start.report.records import Finding, Model, Pattern
 from start_engine.errors import InputError
+from yosys_scripts import Symbols
 
-Kind = Literal["asserts", "covers"]
 _SIGNATURE = "Written by `sby-start export`"
 
 
@@ -32,24 +32,13 @@ class _Port:
     width: int
 
 
-def objection(finding: Finding, kind: Kind) -> str | None:
-    """Why the finding makes no property of this kind, if it does not."""
-    if kind == "covers":
-        return "wanted, so never to be reached" if finding.verdict == "wanted" else None
-    if finding.verdict == "unwanted":
-        return "unwanted, so to be mended and not asserted"
-    if finding.status != "proved":
-        return "not proved"
-    return None if finding.any_power_up else "not proved for every power-up value, which SBY leaves free"
-
-
 def write_properties(
-    findings: Sequence[Finding], model: Model, kind: Kind, stem: Path, *, assume_reset: bool = False
+    chosen: Selection, model: Model, kind: Kind, stem: Path, *, assume_reset: bool = False
 ) -> tuple[Path, Path]:
     """Write `stem.sv` and `stem.ys`, and return their paths."""
     module, script = (stem.with_name(stem.name + suffix) for suffix in (".sv", ".ys"))
     _check_free(module, script)
-    ports = _ports(findings, model)
+    ports = _ports(chosen.findings, model)
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         undefined=StrictUndefined,
@@ -67,8 +56,10 @@ def write_properties(
         "module_file": module.name,
         "ports": list(ports.values()),
         "in_reset": " && ".join(_reset_term(reset, ports) for reset in model.resets),
+        "reset_steps": chosen.symbols.reset_steps,
+        "memories": _memories(chosen.symbols, ports),
         "assume_reset": assume_reset,
-        "properties": [(each, [_condition(cube, ports) for cube in each.cubes]) for each in findings],
+        "properties": [(each, [_condition(cube, ports) for cube in each.cubes]) for each in chosen.findings],
     }
     texts = {
         path: environment.get_template(f"properties{path.suffix}.j2").render(values)
@@ -93,6 +84,11 @@ def _ports(findings: Iterable[Finding], model: Model) -> dict[str, _Port]:
         signal: _Port(f"s{index}_" + re.sub(r"\W+", "_", signal, flags=re.ASCII).strip("_"), signal, width)
         for index, (signal, width) in enumerate(widths.items())
     }
+
+
+def _memories(symbols: Symbols, ports: dict[str, _Port]) -> list[str]:
+    """Only these are turned into registers. The solver does better with the others as arrays."""
+    return sorted({each.memory for each in symbols.registers if each.memory and each.name in ports})
 
 
 def _reset_term(reset: str, ports: dict[str, _Port]) -> str:

@@ -54,8 +54,11 @@ def load_options(folder: Path) -> HuntOptions:
 
 
 def save_sources(names: Iterable[str], folder: Path, *, base: Path | None = None) -> None:
-    """Keep the text of the files that findings may cite, so that excerpts stay right after an edit."""
-    paths = {name: Path(base or "", name) for name in names}
+    """Keep the text of the files that findings may cite, so that excerpts stay right after an edit.
+
+    A name is looked for below `base` first, and then from the working directory.
+    """
+    paths = {name: base / name if base and (base / name).is_file() else Path(name) for name in names}
     kept = {
         name: decode(read_bytes(path))
         for name, path in paths.items()

@@ -132,10 +132,15 @@ def _launch(task: Task, index: int, words: list[str], engine_command: list[str],
 
 
 def _describe(task: Task) -> dict[str, Any]:
+    from sby_core import process_filename
+
+    # Findings cite the user's own files, not SBY's copies of them.
+    names = {name: str(Path(task.workdir, "src", name)) for name in task.verbatim_files}
+    names.update((name, str(process_filename(original))) for name, original in task.files.items())
     deadline = None
     if task.opt_timeout is not None:
         deadline = time.time() + task.opt_timeout - (time.monotonic() - task.start_clock_time)
-    return {"script": task.script, "multiclock": task.opt_multiclock, "deadline": deadline}
+    return {"script": task.script, "names": names, "multiclock": task.opt_multiclock, "deadline": deadline}
 
 
 def _record(task: Task, index: int, result: dict[str, Any]) -> None:

@@ -1,7 +1,6 @@
 """Reports written by hand, for testing what reads them."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from sby_start.options import HuntOptions
 from sby_start.report import store
@@ -39,10 +38,10 @@ def report(*findings, **changes):
     return replace(Report(model, findings, ended="exhausted", registers=registers), **changes)
 
 
-def save(folder, saved, source=SOURCE):
+def save(folder, saved, source=SOURCE, **design):
     """Lay out an output folder as a hunt of `top.v` would."""
     (folder.parent / "top.v").write_text(source)
-    store.save_options(HuntOptions(design=Design(files=(Path("top.v"),))), folder)
+    store.save_options(HuntOptions(design=Design(files=(folder.parent / "top.v",), **design)), folder)
     store.save_sources(["top.v"], folder, base=folder.parent)
     store.save_report(saved, folder)
     return folder

@@ -1,0 +1,65 @@
+"""Which findings become properties, and why the others do not."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from sby_start.export.induction import inductive_subset
+from sby_start.report.records import Finding
+from start_engine.circuit.aiger import read_aiger
+from yosys_scripts import Design, Symbols, elaborate
+from yosys_scripts.symbols import Register
+
+Kind = Literal["asserts", "covers"]
+
+
+@dataclass
+class Selection:
+    findings: Sequence[Finding]
+    symbols: Symbols
+    left_out: Counter[str] = field(default_factory=Counter)
+    """How many findings were dropped for each reason."""
+
+    def keep(self, fits: Callable[[Finding], bool], otherwise: str) -> None:
+        fitting = [finding for finding in self.findings if fits(finding)]
+        self.left_out += Counter({otherwise: len(self.findings) - len(fitting)})
+        self.findings = fitting
+
+
+def select(findings: Sequence[Finding], design: Design, kind: Kind, depth: int) -> Selection:
+    """The findings that make useful properties of the design, as its sources are now."""
+    with tempfile.TemporaryDirectory() as scratch:
+        model = elaborate(design, Path(scratch))
+        circuit = read_aiger(model.aiger)
+    chosen = Selection(findings, model.symbols)
+    registers = {register.name: register for register in model.symbols.registers}
+    widths = {(name, len(register.bits)) for name, register in registers.items()}
+    chosen.keep(lambda each: _shapes(each) <= widths, "about a register that has changed since the hunt")
+    chosen.keep(
+        lambda each: all(_has_wire(registers[name]) for name, _ in _shapes(each)),
+        "about a register that Yosys knows by another name",
+    )
+    if kind == "covers":
+        chosen.keep(lambda each: each.verdict != "wanted", "wanted, so never to be reached")
+        return chosen
+    chosen.keep(lambda each: each.verdict != "unwanted", "unwanted, so to be mended and not asserted")
+    chosen.keep(lambda each: each.status == "proved", "not proved")
+    chosen.keep(lambda each: each.any_power_up, "not proved for every power-up value, which SBY leaves free")
+    inductive = {each.id for each in inductive_subset(chosen.findings, circuit, model.symbols, depth)}
+    chosen.keep(lambda each: each.id in inductive, f"true, but not inductive at --depth {depth}")
+    return chosen
+
+
+def _shapes(finding: Finding) -> set[tuple[str, int]]:
+    return {(name, len(bits)) for cube in finding.cubes for name, bits in cube.items()}
+
+
+def _has_wire(register: Register) -> bool:
+    """Yosys numbers the words of a multi-dimensional memory in one row."""
+    return not re.search(r"\]\[-?\d+\]$", register.name)
