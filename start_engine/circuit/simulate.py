@@ -28,6 +28,12 @@ class Trace:
     def __len__(self) -> int:
         return len(self.inputs)
 
+    def first(self, cycles: int) -> Trace:
+        return Trace(self.start, self.inputs[: max(cycles, 0)])
+
+    def followed_by(self, inputs: Bits) -> Trace:
+        return Trace(self.start, np.concatenate((self.inputs, inputs)))
+
 
 def pack(bits: Bits) -> Words:
     """Pack the last axis into words, padding with zeros."""
@@ -53,11 +59,7 @@ class Simulator:
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
-        left, right = circuit.operands
-        levels = [0] * circuit.variables
-        for gate in range(circuit.first_gate, circuit.variables):
-            a, b = levels[left[gate] >> 1], levels[right[gate] >> 1]
-            levels[gate] = (a if a > b else b) + 1
+        levels = circuit.levels
         order = np.argsort(levels, kind="stable")
         self._row_of = np.empty(2 * circuit.variables, dtype=np.intp)
         self._row_of[2 * order] = np.arange(circuit.variables)
@@ -123,6 +125,15 @@ class Simulator:
         for cycle, applied in enumerate(inputs):
             self.evaluate(latches, applied)
             values[cycle], latches = self.read(rows), self.next_latches()
+        return values
+
+    def latches_after(self, trace: Trace) -> Bits:
+        """The latches once every cycle of the trace has been clocked."""
+        latches = broadcast(trace.start)
+        for applied in broadcast(trace.inputs):
+            self.evaluate(latches, applied)
+            latches = self.next_latches()
+        values: Bits = latches[:, 0] != 0
         return values
 
     def replay(self, trace: Trace, literals: Sequence[int]) -> Bits:

@@ -1,0 +1,54 @@
+"""The cheap guesses about one word: stuck bits, values never seen, and all that lies above a counter's peak."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from start_engine.cubes import Cube, cube_of, value_cube
+from start_engine.reach.novelty import NARROW
+from start_engine.reach.samples import Samples
+from start_engine.system import Word
+
+_MOST_GAPS = 160
+_FEW_VALUES = 32
+
+
+def sweep_word(pool: Samples, word: Word, named: Sequence[int] = ()) -> list[Cube]:
+    """Cubes over one word that hold no known state."""
+    varying = pool.varying(word)
+    cubes: list[Cube] = [(x,) for bit in word for x in (bit, -bit) if not pool.having(x)]
+    small = len(varying) <= NARROW or pool.values(varying, _FEW_VALUES) is not None
+    if small and (gaps := _gaps(pool, varying)) is not None:
+        cubes += gaps
+    elif pool.where(value_cube(word, (peak := pool.peak(word)) - 1)):
+        cubes += _above(word, peak)
+    # A counter that is too slow for simulation still shows its bound in the source.
+    if (bound := max(named, default=0)) > pool.peak(word):
+        cubes += _above(word, bound)
+    return cubes + [value_cube(word, value) for value in named]
+
+
+def is_full(pool: Samples, word: Word) -> bool:
+    """Whether every value of a word has been seen."""
+    return len(word) <= NARROW and _gaps(pool, word) == []
+
+
+def _gaps(pool: Samples, bits: Word) -> list[Cube] | None:
+    """The unseen values as cubes that fix the high bits, or None if they are too scattered."""
+    gaps: list[Cube] = []
+    pending: list[tuple[Cube, int]] = [((), pool.everything)]
+    while pending and len(gaps) <= _MOST_GAPS:
+        cube, samples = pending.pop()
+        if not samples:
+            gaps.append(cube)
+        elif len(cube) < len(bits):
+            bit = bits[-1 - len(cube)]
+            pending += (((x, *cube), samples & pool.having(x)) for x in (bit, -bit))
+    return None if len(gaps) > _MOST_GAPS else gaps
+
+
+def _above(word: Word, value: int) -> Iterator[Cube]:
+    """A larger value has a 1 where `value` has a 0, and all of its 1s above that."""
+    for place, bit in enumerate(word):
+        if not value >> place & 1:
+            yield cube_of([bit, *(word[high] for high in range(place + 1, len(word)) if value >> high & 1)])

@@ -1,0 +1,101 @@
+"""Which PQE problems to pose: round the words, not the bits, each from a state where it is about to change."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from enum import Enum, auto
+from typing import NamedTuple
+
+from start_engine.candidates.hints import Guard, Hints
+from start_engine.candidates.sweep import is_full
+from start_engine.candidates.take_out import Problem
+from start_engine.reach.pool import Pool
+from start_engine.reach.samples import members
+
+_NEIGHBOURHOOD_BITS = 40
+_NEIGHBOUR_WIDTH = 12
+_RARELY = 64
+_GUARDED_WORDS = 2
+
+
+class Scope(Enum):
+    WORD = auto()
+    """Only the target's word is free. This finds holes in wide words."""
+    NEIGHBOURS = auto()
+    """So are the narrow words around it. This finds relations."""
+    GUARD = auto()
+    """The target belongs to a guard that seldom changes, and a word that it steers is free."""
+
+
+class Round(NamedTuple):
+    scope: Scope
+    depth: int
+    bits: int
+    """How many bits of each word have their two latch clauses taken out."""
+    whole_families: bool = False
+
+
+ROUNDS = (
+    Round(Scope.WORD, 1, 1),
+    Round(Scope.GUARD, 2, 0),
+    Round(Scope.WORD, 3, 8),
+    Round(Scope.NEIGHBOURS, 4, 1),
+    Round(Scope.WORD, 1, 2, whole_families=True),
+    Round(Scope.WORD, 5, 32),
+    Round(Scope.NEIGHBOURS, 10, 2),
+)
+
+
+class Targets:
+    def __init__(self, pool: Pool, hints: Hints, seed: int) -> None:
+        self._pool = pool
+        self._system = pool.system
+        self._hints = hints
+        self._random = random.Random(seed)
+
+    def problems(self, scope: Scope, depth: int, bits: int, whole_families: bool) -> Iterator[Problem]:
+        """Made one at a time, so that each has the use of all the states known by then."""
+        if scope is Scope.GUARD:
+            yield from (p for guard in self._hints.guards for p in self._guard_problems(guard, depth))
+            return
+        words = self._system.words
+        chosen = (index for index in range(len(words)) if whole_families or self._hints.leads(index))
+        for index in sorted(chosen, key=lambda index: (index not in self._hints.urgent, -len(words[index]))):
+            observed = words[index] if scope is Scope.WORD else self._neighbourhood(index)
+            if not is_full(self._pool, observed):
+                picked = self._random.sample(words[index], min(bits, len(words[index])))
+                literals = tuple(literal for bit in picked for literal in (bit, -bit))
+                yield self._problem(index, depth, observed)._replace(bits=literals)
+
+    def _guard_problems(self, guard: Guard, depth: int) -> Iterator[Problem]:
+        pool = self._pool
+        rarer = min(pool.when(guard.literal).bit_count(), pool.when(guard.literal ^ 1).bit_count())
+        if guard.literal >> 1 >= self._system.circuit.first_gate and rarer * _RARELY < pool.everything.bit_count():
+            open_words = (w for w in guard.words if self._hints.leads(w) and not is_full(pool, self._system.words[w]))
+            for _, word in zip(range(_GUARDED_WORDS), open_words, strict=False):
+                yield self._problem(word, depth, self._system.words[word])._replace(guard=guard.literal)
+
+    def _problem(self, word: int, depth: int, observed: tuple[int, ...]) -> Problem:
+        """The last transition is, on the known run, the one that changes the word."""
+        pool = self._pool
+        changing = members(pool.changing(word) or pool.everything).tolist()
+        anchor = min(self._random.choices(changing, k=8), key=pool.depth)
+        trace = pool.trace(anchor)
+        return Problem(word, trace.first(len(trace) - depth), depth, observed)
+
+    def _neighbourhood(self, index: int) -> tuple[int, ...]:
+        words, reads = self._system.words, self._system.reads
+        bits, seen = list(words[index]), {index}
+        queue = [index]
+        for word in queue:
+            nearby = [other for other in members(reads[word]).tolist() if other not in seen]
+            self._random.shuffle(nearby)
+            for other in nearby:
+                if len(words[other]) <= _NEIGHBOUR_WIDTH and other not in self._hints.family_of:
+                    if len(bits) + len(words[other]) > len(words[index]) + _NEIGHBOURHOOD_BITS:
+                        return tuple(sorted(bits))
+                    seen.add(other)
+                    queue.append(other)
+                    bits += words[other]
+        return tuple(sorted(bits))

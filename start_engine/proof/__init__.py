@@ -1,0 +1,1 @@
+"""Deciding which states are never reached, and what follows from that."""

@@ -1,0 +1,66 @@
+"""SAT questions about a few cycles that start in any state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from pysat.solvers import Glucose4
+
+from start_engine.circuit.unroll import ONE, Unrolling
+from start_engine.cubes import Cube
+from start_engine.system import System
+
+_CONFLICTS = 5000
+
+
+class Frames(Unrolling):
+    """An unrolling with a solver that keeps up with it. Every call has a budget, and None means undecided."""
+
+    def __init__(self, system: System, start: Sequence[bool | None] | None = None) -> None:
+        super().__init__(system.circuit, [None] * len(system.circuit.latches) if start is None else start)
+        self.system = system
+        self._solver = Glucose4()
+        self._loaded = 0
+
+    def all_of(self, literals: Iterable[int]) -> int:
+        result = ONE
+        for literal in literals:
+            result = self.both(result, literal)
+        return result
+
+    def inside(self, cubes: Iterable[Cube], frame: int) -> int:
+        """True if the state in a frame is in one of the cubes."""
+        each = (self.all_of(self.literal(self.system.literal(bit), frame) for bit in cube) for cube in cubes)
+        return -self.all_of(-literal for literal in each)
+
+    def running(self, frame: int) -> int:
+        """True if the frame is counted and no reset is asserted in it."""
+        literals = (self.system.counted, *(reset ^ 1 for reset in self.system.resets))
+        return self.all_of(self.literal(literal, frame) for literal in literals)
+
+    def solve(self, assumptions: Iterable[int]) -> bool | None:
+        assumptions = list(assumptions)
+        self._solver.append_formula(self.clauses[self._loaded :])
+        self._loaded = len(self.clauses)
+        self._solver.conf_budget(_CONFLICTS)
+        answer: bool | None = self._solver.solve_limited(assumptions)
+        return answer
+
+    def model(self) -> set[int]:
+        """The true literals after a satisfiable call. A variable in no clause may be missing."""
+        return set(self._solver.get_model())
+
+    def core(self) -> set[int]:
+        return set(self._solver.get_core() or ())
+
+    def needed(self, fixed: Sequence[int], optional: Sequence[int]) -> list[int] | None:
+        """A minimal part of `optional` that contradicts `fixed`, favouring the first; None if there is none."""
+        if self.solve([*fixed, *optional]) is not False:
+            return None
+        core = self.core()
+        kept = [literal for literal in optional if literal in core]
+        for literal in kept[::-1]:
+            rest = [other for other in kept if other != literal]
+            if self.solve([*fixed, *rest]) is False:
+                kept = rest
+        return kept

@@ -1,0 +1,79 @@
+"""How sets of lost states bear on the asserts, on the covers and on each other.
+
+Each function takes the sets in order of interest, knows them by their place, and answers for as many as
+its time allows.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+
+from start_engine.cubes import Cube
+from start_engine.proof.frames import Frames
+from start_engine.system import System
+
+States = Sequence[Cube]
+
+
+def implied_by_asserts(
+    system: System, sets: Sequence[States], bads: Sequence[int], stuck: Sequence[int], seconds: float
+) -> set[int]:
+    """The sets in which every state breaks an assert: the paper's Sp ⇒ Q.
+
+    Asserts are mostly written for a running design, so resets are taken to be off, and the `stuck` bits
+    (such as a flag that says that `$past` is valid) to have their one value.
+    """
+    deadline = time.monotonic() + seconds
+    frames = Frames(system)
+    specification = frames.all_of(-frames.literal(bad) for bad in bads)
+    context = {bit: frames.inside([(bit,)], 0) for bit in stuck if frames.encoded(system.literal(bit), 0)}
+    implied = set()
+    for index, cubes in enumerate(sets):
+        if time.monotonic() > deadline:
+            break
+        own = {abs(bit) for cube in cubes for bit in cube}
+        given = [frames.running(0), frames.inside(cubes, 0), *(x for b, x in context.items() if abs(b) not in own)]
+        if frames.solve([*given, specification]) is False and frames.solve(given):
+            implied.add(index)
+    return implied
+
+
+def blockers(system: System, sets: Sequence[States], covers: Sequence[int], seconds: float) -> dict[int, list[int]]:
+    """For each cover that could be hit but for some of the sets, a minimal list of them."""
+    deadline = time.monotonic() + seconds
+    frames = Frames(system)
+    frames.constrain(range(2))
+    # A cover that uses `$past` looks one cycle back, so the sets are kept away for two.
+    away = _selectors(frames, [frames.both(-frames.inside(s, 0), -frames.inside(s, 1)) for s in sets])
+    counted = [frames.literal(system.counted, frame) for frame in range(2)]
+    found = {}
+    for index, cover in enumerate(covers):
+        if time.monotonic() > deadline:
+            break
+        if needed := frames.needed([*counted, frames.literal(cover, 1)], list(away)):
+            found[index] = [away[literal] for literal in needed]
+    return found
+
+
+def causes(system: System, sets: Sequence[States], seconds: float) -> dict[int, list[int]]:
+    """For each set that can only be entered from or along with some of the others, a minimal list of those."""
+    deadline = time.monotonic() + seconds
+    frames = Frames(system)
+    frames.constrain(range(2))
+    away = _selectors(frames, [-frames.inside(cubes, 0) for cubes in sets])
+    found = {}
+    for own, index in away.items():
+        if time.monotonic() > deadline:
+            break
+        entered = [frames.literal(system.counted, 0), own, frames.inside(sets[index], 1)]
+        if needed := frames.needed(entered, [literal for literal in away if literal != own]):
+            found[index] = [away[literal] for literal in needed]
+    return found
+
+
+def _selectors(frames: Frames, literals: Sequence[int]) -> dict[int, int]:
+    """A variable that implies each literal, with its place. Equal literals could not be told apart in a core."""
+    selectors = {frames.fresh(): index for index in range(len(literals))}
+    frames.clauses += [(-selector, literals[index]) for selector, index in selectors.items()]
+    return selectors

@@ -1,0 +1,84 @@
+"""Where simulation goes next: on from rare states, or along given traces and their near neighbours."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from start_engine.circuit.simulate import Bits, Trace, pack
+from start_engine.reach.explore import Plan
+from start_engine.reach.pool import POWER_UP, Pool
+from start_engine.reach.samples import members
+
+MOST_LANES = 256
+_WORK = 1 << 22
+"""The variables times words times cycles of one ordinary run."""
+_POOL_BITS = 1 << 27
+_POOL_SAMPLES = 1 << 16
+
+
+class Planner:
+    """Each method gives a plan, and the sample that each of its lanes goes on from."""
+
+    def __init__(self, pool: Pool, seed: int) -> None:
+        self._pool = pool
+        self._circuit = circuit = pool.system.circuit
+        self._random = np.random.default_rng(seed)
+        self._lanes = MOST_LANES if circuit.variables + 16 * circuit.inputs < 40_000 else 64
+        self.cycles = min(max(_WORK * 64 // (self._lanes * circuit.variables), 32), 128)
+        """The length of an ordinary run."""
+
+    def wander(self, cycles: int) -> tuple[Plan, NDArray[np.intp]]:
+        """Most lanes go on from the newest and the rarest states, and some from power-up."""
+        pool, random = self._pool, self._random
+        start, parents = self._power_up(), np.full(self._lanes, POWER_UP)
+        habit = random.random((self._circuit.inputs, self._lanes)) < 0.5
+        if pool.frontier:
+            newest = np.array(pool.frontier)[-random.geometric(1 / 24, self._lanes // 2).clip(max=len(pool.frontier))]
+            forks = np.concatenate((newest, self.rare_samples(self._lanes * 3 // 8)))
+            parents[: len(forks)], start[:, : len(forks)] = forks, pool.latches(forks)
+            habit[:, : len(forks)] = np.array([pool.inputs(sample) for sample in forks]).T
+        script = np.zeros((0, self._circuit.inputs, self._lanes), dtype=bool)
+        return self._plan(start, habit, script, np.zeros((0, self._lanes), dtype=bool), cycles), parents
+
+    def follow(self, traces: Sequence[Trace]) -> tuple[Plan, NDArray[np.intp]]:
+        """Each of at most `MOST_LANES` traces has a lane. Spare lanes repeat one with a few inputs changed."""
+        random, length = self._random, max(map(len, traces))
+        lanes = max(self._lanes if length <= self.cycles else 64, -(-len(traces) // 64) * 64)
+        start = np.zeros((len(self._circuit.latches), lanes), dtype=bool)
+        script = np.zeros((length, self._circuit.inputs, lanes), dtype=bool)
+        scripted = np.zeros((length, lanes), dtype=bool)
+        for lane in range(lanes):
+            trace = traces[lane % len(traces)]
+            start[:, lane], script[-len(trace) :, :, lane] = trace.start, trace.inputs
+            scripted[-len(trace) :, lane] = True
+        if length <= self.cycles:
+            spare = script[:, :, len(traces) :]
+            rates = random.choice([0.0, 0.02, 0.06, 0.15], spare.shape[2])
+            flips = random.random(spare.shape[1:]) < rates
+            flips[[(reset >> 1) - 1 for reset in self._pool.system.resets]] = False
+            spare ^= flips
+        return self._plan(start, script[-1], script, scripted, self.cycles // 4), np.full(lanes, POWER_UP)
+
+    def rare_samples(self, count: int) -> NDArray[np.intp]:
+        """Samples drawn so that a watched value weighs the more, the less often it has been seen."""
+        counts = self._pool.coverage.counts.ravel()
+        weights = np.where(counts > 0, 1 / np.maximum(counts, 1), 0)
+        drawn, times = np.unique(self._random.choice(len(counts), count, p=weights / weights.sum()), return_counts=True)
+        found = (members(self._pool.row(row >> 1, bool(row & 1))) for row in drawn.tolist())
+        return np.concatenate([self._random.choice(samples, n) for samples, n in zip(found, times, strict=True)])
+
+    def _power_up(self) -> Bits:
+        resets = [latch.reset for latch in self._circuit.latches]
+        start = np.repeat(np.array([bool(reset) for reset in resets], dtype=bool)[:, None], self._lanes, axis=1)
+        unset = [index for index, reset in enumerate(resets) if reset is None]
+        density = self._random.choice([0.0, 0.1, 0.5, 0.5, 0.9, 1.0], self._lanes)
+        start[unset] = self._random.random((len(unset), self._lanes), dtype=np.float32) < density
+        return start
+
+    def _plan(self, start: Bits, habit: Bits, script: Bits, scripted: Bits, cycles: int) -> Plan:
+        room = min(_POOL_SAMPLES, _POOL_BITS // max(len(self._pool.table), 1)) - self._pool.size
+        seed = int(self._random.integers(1 << 62))
+        return Plan(pack(start), pack(habit), pack(script), pack(scripted), cycles, max(room // 32, 0), seed)

@@ -1,0 +1,123 @@
+"""The line of work that proposes states which the reference reaches and the design has not been seen to."""
+
+from __future__ import annotations
+
+import asyncio
+
+from start_engine.circuit.simulate import Trace
+from start_engine.cubes import Cube, CubeIndex, cube_of
+from start_engine.proof.prove import Method, prove
+from start_engine.reach.novelty import NARROW
+from start_engine.search.pairing import Pairing
+from start_engine.search.search import Search, together
+
+_MITER_ATTEMPTS = ((Method.PDR, 1.5), (Method.BOUNDED, 4.0))
+_SAMPLES_AT_ONCE = 400
+_CUBES_AT_ONCE = 60
+_LONGEST_CUBE = 16
+_MIRRORINGS = 4
+_IDLE_ROUNDS = 3
+_MOST_CONTROL_BITS = 800
+
+
+class Contrasting:
+    def __init__(self, design: Search, reference: Search, pairing: Pairing) -> None:
+        self._design = design
+        self._reference = reference
+        self._pairing = pairing
+        self._equivalent = False
+        self._explained: set[int] = set()
+
+    async def run(self) -> None:
+        await together(self._seek_differences(), self._contrast_while_it_pays())
+        await self._contrast_while_it_pays()
+
+    async def _seek_differences(self) -> None:
+        """Ask ABC where the two part, which random inputs may never show, and take in those runs on both sides."""
+        design, pairing = self._design, self._pairing
+        miter, words = pairing.miter(), list(pairing.words)
+        undecided = list(range(len(words)))
+        for method, seconds in _MITER_ATTEMPTS:
+            job = prove, miter, [(index + 1,) for index in undecided], (), method, seconds
+            outcome = await design.run("reference", "The comparison with the reference", seconds, *job)
+            if outcome is None:
+                continue
+            self._equivalent = len(outcome.proved) == len(words)
+            latches = len(design.system.circuit.latches)
+            traces = [Trace(trace.start[:latches], trace.inputs) for trace in outcome.traces.values()]
+            await together(design.follow(traces), self._reference.follow([pairing.trace(t) for t in traces]))
+            parted = zip(outcome.traces, traces, strict=True)
+            await design.decide([self._their_value(words[undecided[i]], trace) for i, trace in parted], "reference")
+            undecided = [x for i, x in enumerate(undecided) if i not in outcome.proved and i not in outcome.traces]
+            if not undecided:
+                break
+
+    def _their_value(self, word: int, trace: Trace) -> Cube:
+        """The value in which the reference ends a trace, if the word is too wide for `_contrast` to look at."""
+        pairing = self._pairing
+        bits = [bit for bit in pairing.ours.words[word] if bit in pairing.bits]
+        if len(bits) <= NARROW or len(trace) > self._design.planner.cycles:
+            return ()
+        values = pairing.last_values(trace, bits)
+        return cube_of(bit if value else -bit for bit, value in zip(bits, values, strict=True))
+
+    async def _contrast_while_it_pays(self) -> None:
+        idle = 0
+        while idle < _IDLE_ROUNDS and not self._equivalent:
+            await self._reference.wander()
+            idle = 0 if await self._contrast() else idle + 1
+
+    async def _contrast(self) -> bool:
+        """Replaying the reference's run on the design refutes most guesses, so ABC sees only those that survive."""
+        reference, back = self._reference, self._pairing.reverse
+        newest = reference.pool.frontier[-_SAMPLES_AT_ONCE // 2 :]
+        drawn = reference.planner.rare_samples(_SAMPLES_AT_ONCE).tolist() if reference.pool.everything else []
+        samples = [sample for sample in dict.fromkeys(newest + drawn) if sample not in self._explained]
+        survivors: list[Cube] = []
+        for _ in range(_MIRRORINGS):
+            guesses = await self._guess(samples)
+            await self._design.follow([back.trace(reference.pool.trace(sample)) for sample in guesses.values()])
+            survivors = [cube for cube in guesses if not self._design.pool.where(cube)]
+            if 2 * len(survivors) >= len(guesses):
+                break
+        return await self._design.decide(sorted(survivors, key=len), "reference")
+
+    async def _guess(self, samples: list[int]) -> dict[Cube, int]:
+        """Short cubes that tell states of the reference from all known states of the design."""
+        pool, ledger = self._design.pool, self._design.ledger
+        control = self._control_bits()
+        guessed = CubeIndex(ledger.open)
+        guesses: dict[Cube, int] = {}
+        for sample in samples:
+            if sample in self._explained:
+                continue
+            state = self._their_state(sample, control)
+            if pool.where(state) or ledger.is_lost(state):
+                self._explained.add(sample)
+            elif not guessed.contains(state) and (cube := pool.exclude((), state, _LONGEST_CUBE)):
+                cube = pool.widen(cube)
+                guesses[cube] = sample
+                guessed.add(cube)
+                if len(guesses) >= _CUBES_AT_ONCE:
+                    break
+                await asyncio.sleep(0)
+        return guesses
+
+    def _control_bits(self) -> list[int]:
+        """The reference's bits of the narrowest paired words. Wide data would tell any two runs apart."""
+        pairing, pool = self._pairing, self._reference.pool
+        widths = {word: len(pool.varying(pairing.theirs.words[word])) for word in pairing.words.values()}
+        bits: list[int] = []
+        for word in sorted(widths, key=widths.__getitem__):
+            if widths[word] > NARROW or len(bits) > _MOST_CONTROL_BITS:
+                break
+            bits += pairing.theirs.words[word]
+        return bits
+
+    def _their_state(self, sample: int, bits: list[int]) -> Cube:
+        """A state of the reference in the design's bits, without the words whose value would not fit."""
+        back = self._pairing.reverse
+        state = self._reference.pool.state(sample, bits)
+        overflowing = back.ours.words_of(tuple(bit for bit in state if bit > 0 and bit not in back.bits))
+        dropped = {bit for word in overflowing for bit in back.ours.words[word]}
+        return back.cube(tuple(bit for bit in state if abs(bit) not in dropped)) or ()

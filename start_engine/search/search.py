@@ -1,0 +1,160 @@
+"""Deciding cubes of one system, by simulation and by ever more patient calls to ABC."""
+
+from __future__ import annotations
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
+from typing import TypeVar, TypeVarTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from start_engine.circuit.simulate import Trace
+from start_engine.cubes import Cube
+from start_engine.errors import ToolError
+from start_engine.proof.prove import Method, Outcome, prove
+from start_engine.reach.explore import Plan, explore
+from start_engine.reach.plans import MOST_LANES, Planner
+from start_engine.reach.pool import Pool
+from start_engine.search.ledger import Ledger, Origin
+from start_engine.system import System
+from start_engine.workers.base import JobLost, Workers
+
+Item = TypeVar("Item")
+Arguments = TypeVarTuple("Arguments")
+
+_LARGE_GATES = 8000
+_SMALL_LADDER = ((Method.PDR, 1.0), (Method.BOUNDED, 2.0), (Method.DEEP_PDR, 4.0), (Method.PDR, 15.0))
+_LARGE_LADDER = ((Method.INDUCTION, 8.0), (Method.BOUNDED, 3.5), (Method.PDR, 6.0), (Method.PDR, 15.0))
+FIRST_ATTEMPTS = 2
+"""So many rungs are climbed at once. The rest wait for `persist`."""
+_BATCH_CUBES = 1500
+_BATCH_BITS = 6000
+_WATCHED_CUBES = 5000
+_SIMULATION_SECONDS = 30.0
+
+
+class Search:
+    def __init__(self, system: System, workers: Workers, deadline: float, seed: int = 0, name: str = "") -> None:
+        self.system = system
+        self.workers = workers
+        self.deadline = deadline
+        """When the caller will stop listening, on the clock of `time.monotonic`."""
+        self.pool = Pool(system)
+        self.planner = Planner(self.pool, seed)
+        self.ledger = Ledger(self.pool)
+        self.troubles: list[str] = []
+        """A sentence for each job that was lost."""
+        self.on_proof: Callable[[], None] = lambda: None
+        self._name = name
+        self._ladder = _LARGE_LADDER if len(system.circuit.gates) > _LARGE_GATES else _SMALL_LADDER
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    async def run(
+        self, line: str, what: str, seconds: float, job: Callable[[*Arguments], Item], *arguments: *Arguments
+    ) -> Item | None:
+        """Run a job on a worker. If it is lost, note `what` it was and go on without it."""
+        try:
+            return await self.workers.run(self._name + line, seconds, job, *arguments)
+        except JobLost as loss:
+            self.troubles.append(f"{what} was given up: {loss}.")
+            return None
+
+    async def each(self, items: Iterable[Item], work: Callable[[Item], Awaitable[object]]) -> None:
+        """Keep every worker busy, drawing each item only when it is needed."""
+        source = iter(items)
+
+        async def drain() -> None:
+            for item in source:
+                await work(item)
+
+        await together(*(drain() for _ in range(self.workers.count + 1)))
+
+    async def wander(self, cycles: int | None = None) -> int:
+        """One batch of random simulation. Returns how much it found that was new."""
+        return await self._simulate(*self.planner.wander(cycles or self.planner.cycles))
+
+    async def follow(self, traces: Sequence[Trace]) -> None:
+        """Take the traces' last states into the pool, with whatever lies near them."""
+        ordered = sorted(traces, key=len)
+        for begin in range(0, len(ordered), MOST_LANES):
+            await self._simulate(*self.planner.follow(ordered[begin : begin + MOST_LANES]))
+
+    async def _simulate(self, plan: Plan, parents: NDArray[np.intp]) -> int:
+        wanted = list(self.ledger.open)[-_WATCHED_CUBES:]
+        arguments = self.system, plan, self.pool.coverage, wanted
+        run = await self.run("simulation", "A simulation", _SIMULATION_SECONDS, explore, *arguments)
+        return self.pool.add(run, parents, plan.start) if run else 0
+
+    async def decide(self, cubes: Iterable[Cube], origin: Origin, *, simulate: bool = False) -> bool:
+        """Make the first attempts on the cubes that are new. Returns whether there were any."""
+        new = self.ledger.admit(cubes, origin)
+        if new and simulate:
+            await self.wander()
+        for rung in range(FIRST_ATTEMPTS):
+            await self._climb(new, rung, origin)
+        return bool(new)
+
+    async def persist(self, cubes: Iterable[Cube], rungs: int | None = None) -> bool:
+        """Make the next attempt on those open cubes that have had the fewest. Returns whether there were any."""
+        waiting = {cube: self.ledger.open[cube] for cube in self.ledger.still_open(cubes)}
+        rung = min((entry.attempts for entry in waiting.values() if not entry.busy), default=len(self._ladder))
+        if rung >= (rungs or len(self._ladder)):
+            return False
+        await self._climb(list(waiting), rung, "persistence")
+        return True
+
+    async def _climb(self, cubes: list[Cube], rung: int, line: str) -> None:
+        await self.each(self._batches(cubes, rung), lambda batch: self._attempt(batch, rung, line))
+
+    def _batches(self, cubes: list[Cube], rung: int) -> Iterator[list[Cube]]:
+        """The cubes that stand on this rung. They are proved best together, but a batch's cone must stay small."""
+        batch: list[Cube] = []
+        bits: set[int] = set()
+        for cube in self.ledger.still_open(cubes):
+            if (entry := self.ledger.open.get(cube)) and entry.attempts == rung and not entry.busy:
+                entry.busy = True
+                batch.append(cube)
+                bits.update(map(abs, cube))
+                if len(batch) >= _BATCH_CUBES or len(bits) >= _BATCH_BITS:
+                    yield batch
+                    batch, bits = [], set()
+        if batch:
+            yield batch
+
+    async def _attempt(self, batch: list[Cube], rung: int, line: str) -> None:
+        entries = {cube: self.ledger.open[cube] for cube in batch if cube in self.ledger.open}
+        cubes, (method, seconds) = list(entries), self._ladder[rung]
+        seconds = max(min(seconds, self.seconds_left / 2), 0.3)
+        try:
+            arguments = self.system, cubes, list(self.ledger.proved), method, seconds
+            outcome = await self.run(line, f"A proof of {len(cubes)} candidates", seconds, prove, *arguments)
+            outcome = outcome or Outcome()
+            for index, (cube, entry) in enumerate(entries.items()):
+                entry.attempts += 1
+                entry.depth = 0 if index in outcome.traces else max(entry.depth, outcome.depths.get(index, 0))
+                if index in outcome.proved:
+                    if self.pool.where(cube):
+                        raise ToolError("ABC claimed a proof that simulation refutes, so the search was stopped")
+                    self.ledger.record_proof(cube, entry.origin)
+            if outcome.proved:
+                self.on_proof()
+            await self.follow(list(outcome.traces.values()))
+        finally:
+            for entry in entries.values():
+                entry.busy = False
+
+
+async def together(*lines: Awaitable[object]) -> None:
+    """Run lines of work side by side. The first to fail stops the others, and its own error is raised."""
+    tasks = [asyncio.ensure_future(line) for line in lines]
+    try:
+        await asyncio.gather(*tasks)
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)

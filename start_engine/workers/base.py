@@ -1,0 +1,71 @@
+"""What the two kinds of workers share: a fair queue in front of them."""
+
+from __future__ import annotations
+
+import asyncio
+import time
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, TypeVar, TypeVarTuple, cast
+
+Result = TypeVar("Result")
+Arguments = TypeVarTuple("Arguments")
+
+
+class JobLost(Exception):
+    """The worker crashed, hung or ran out of memory. The message says which."""
+
+
+class Workers(ABC):
+    """A free worker goes to the line of work that has had the least time, so long jobs starve no short ones."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._busy = 0
+        self._waiting: list[tuple[str, asyncio.Future[None]]] = []
+        self._spent: defaultdict[str, float] = defaultdict(float)
+
+    async def run(self, line: str, seconds: float, job: Callable[[*Arguments], Result], *arguments: *Arguments) -> Result:
+        """Run a job that should take at most `seconds`. One that takes far longer is stopped, and lost."""
+        await self._admit(line)
+        began = time.monotonic()
+        try:
+            return cast(Result, await asyncio.wait_for(self._execute(job, arguments), 2 * seconds + 10))
+        except TimeoutError:
+            raise JobLost("its worker hung") from None
+        finally:
+            self._spent[line] += time.monotonic() - began
+            self._release()
+
+    async def _admit(self, line: str) -> None:
+        turn = asyncio.get_running_loop().create_future()
+        self._waiting.append((line, turn))
+        self._hand_out()
+        try:
+            await turn
+        except asyncio.CancelledError:
+            if not turn.cancelled():
+                self._release()
+            raise
+
+    def _release(self) -> None:
+        self._busy -= 1
+        # Wait a moment, so that the line that just finished can ask for its next job.
+        asyncio.get_running_loop().call_later(0.002 if self._waiting else 0, self._hand_out)
+
+    def _hand_out(self) -> None:
+        self._waiting = [entry for entry in self._waiting if not entry[1].done()]
+        while self._waiting and self._busy < self.count:
+            entry = min(self._waiting, key=lambda entry: self._spent[entry[0]])
+            self._waiting.remove(entry)
+            self._busy += 1
+            entry[1].set_result(None)
+
+    @abstractmethod
+    async def _execute(self, job: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        """Run the job now. If cancelled, stop it."""
+
+    @abstractmethod
+    async def close(self) -> None:
+        """Stop all work, and leave no process behind."""
