@@ -24,7 +24,7 @@ class Elaborated:
 
 
 def elaborate(design: Design, folder: Path, *, time_limit: float | None = None) -> Elaborated:
-    """Write the design's model to `folder/model.aig`, or raise `DesignError`. Safe to call from any thread."""
+    """Write the design's model to `folder/model.aig`, or raise `DesignError`. Any thread may call it."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

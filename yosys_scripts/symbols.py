@@ -44,7 +44,7 @@ class Register:
     assigned: dict[int, Location] = field(default_factory=dict)
     """Constants that are assigned to the whole register."""
     loads: tuple[str, ...] = ()
-    """Input ports and registers that are copied, whole and through nothing but multiplexers, into this one."""
+    """Input ports and registers that are copied into this one, whole and through multiplexers alone."""
     path: str = ""
     """The name as Verilog must spell it, if that differs: `u.\\a+b [2]` for an escaped name."""
     unset: bool = False
@@ -90,6 +90,8 @@ class Port:
     """For an input port, the AIGER input behind each bit; None where the bit is not free."""
     inout: bool = False
     """An `inout` port. It is listed with the inputs, and is free whenever the design does not drive it."""
+    path: str = ""
+    """The name as Verilog must spell it, if it is an escaped one."""
 
 
 @dataclass(frozen=True)
@@ -134,3 +136,5 @@ class Symbols:
     """Whether the one clock ticks by falling."""
     parameters: dict[str, str] = field(default_factory=dict)
     """The top's overridden parameters, as Verilog expressions."""
+    defines: dict[str, str | None] = field(default_factory=dict)
+    """The macros that were defined from outside, by flags, file lists or the script."""

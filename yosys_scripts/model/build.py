@@ -19,7 +19,7 @@ from yosys_scripts.reading.readers import Reading
 from yosys_scripts.reading.rtlil import Wire
 from yosys_scripts.reading.top import listed
 from yosys_scripts.symbols import Location, Port, Probe, Property, Register, Symbols
-from yosys_scripts.verilog import hierarchical_name
+from yosys_scripts.verilog import hierarchical_name, identifier
 
 
 def build_model(design: Design, reading: Reading) -> tuple[bytes, Symbols, list[str]]:
@@ -103,7 +103,7 @@ class _Builder:
         ]
         free = self._aig.word([*self._input_index, *undefined])
         symbols = Symbols(
-            top=reading.top,
+            top=reading.recipe.top,
             counted=counted,
             unset_latches=tuple(index for index, latch in enumerate(latches) if latch.initial is None),
             inputs=inputs,
@@ -119,7 +119,8 @@ class _Builder:
             reset_steps=environment.reset_steps,
             multiclock=environment.clocking.multiclock,
             falling_edge=environment.clocking.falling_edge,
-            parameters=reading.parameters,
+            parameters=reading.recipe.parameters,
+            defines=reading.recipe.defines,
             **facts,
         )
         return self._aig.encode(free, latches, self._probes, bad, constraints), symbols
@@ -128,9 +129,10 @@ class _Builder:
         environment = self._environment
         bits = self._probe_word([environment.shown.get(net, net) for net in wire.bits])
         inputs = tuple(self._input_index.get(environment.free.get(net, FALSE)) for net in wire.bits)
-        return Port(
-            wire.name[1:], bits, inputs if wire.direction != "output" else (), wire.direction == "inout"
-        )
+        name, direction = wire.name[1:], wire.direction
+        path = identifier(name, self._netlist.sources.escaped_names)
+        inputs = inputs if direction != "output" else ()
+        return Port(name, bits, inputs, direction == "inout", "" if path == name else path)
 
     def _properties(self, flavor: str) -> tuple[Property, ...]:
         properties = []

@@ -140,7 +140,7 @@ class _Edges:
                 store for store in self._flops.values() if any(w.clock == clock for w in store.writes)
             )
             raise DesignError(
-                f"{self._netlist.sources.place(store.source)}this block's clock is made from a register that it "
-                "clocks, so its behaviour depends on delays; use an enable, or a clock gate with a latch"
+                f"{self._netlist.sources.place(store.source)}this block's clock is made from a register "
+                "that it clocks, so it depends on delays; use an enable, or a clock gate with a latch"
             )
         return rank

@@ -52,7 +52,7 @@ def close_design(netlist: Netlist, design: Design, reading: Reading) -> Environm
     settle_latches(netlist)
     resets = _choose_resets(netlist, design, untied)
     asserted = {net: int(not reset.active_low) for reset in resets for net in inputs[reset.name].bits}
-    clocking = plan_clocks(netlist, reading.multiclock, asserted)
+    clocking = plan_clocks(netlist, reading.recipe.multiclock, asserted)
     if clash := next((source for source in clocking.sources if source in asserted), None):
         raise DesignError(
             f"{netlist.name_of(clash)} is a clock, so it cannot be the reset; name another input"
@@ -72,8 +72,8 @@ def _input(inputs: dict[str, Wire], name: str, role: str, reading: Reading) -> W
         )
         narrow = [name for name, wire in inputs.items() if len(wire.bits) == 1 or role != "the reset"]
         raise DesignError(
-            f"{file.file if file else reading.sources.read[0]}: {role} {name} is not an input of {reading.top}; "
-            f"choose from: {listed(narrow, 20)}"
+            f"{file.file if file else reading.sources.read[0]}: {role} {name} is not an input of "
+            f"{reading.recipe.top}; choose from: {listed(narrow, 20)}"
         )
     return inputs[name]
 

@@ -25,14 +25,14 @@ def check_size(module: Module, sources: Sources, boxed: Collection[str]) -> None
     for name, memory in module.memories.items():
         if name in sizes and memory.offset < 0:
             raise DesignError(
-                f"{sources.place(memory.attributes.get('src', ''))}the memory {name[1:]} has negative indices; "
-                f"start them at 0 or above, or leave it out with --black-box {name[1:]}"
+                f"{sources.place(memory.attributes.get('src', ''))}the memory {name[1:]} has negative "
+                f"indices; start them at 0 or above, or leave it out with --black-box {name[1:]}"
             )
     if sum(sizes.values()) > MEMORY_BITS:
         largest = max(sizes, key=sizes.__getitem__)
         raise DesignError(
-            f"{sources.place(module.memories[largest].attributes.get('src', ''))}the memory {largest[1:]} has "
-            f"{sizes[largest]:,} bits, and all memories together may have {MEMORY_BITS:,}; "
+            f"{sources.place(module.memories[largest].attributes.get('src', ''))}the memory {largest[1:]} "
+            f"has {sizes[largest]:,} bits, and all memories together may have {MEMORY_BITS:,}; "
             f"make it smaller with -P, or leave it out with --black-box {largest[1:]}"
         )
 

@@ -232,4 +232,4 @@ def _is_complete(selector: Word, switch: Switch) -> bool:
                 allowed[bit] &= {wanted}
         if all(allowed.values()):
             covered.update(product(*(allowed[net] for net in nets)))
-    return len(covered) == 2 ** len(nets)
+    return len(covered) == 1 << len(nets)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from yosys_scripts.design import Reset
 from yosys_scripts.model.graph import TRUE, Graph
-from yosys_scripts.model.netlist import Netlist, Store
+from yosys_scripts.model.netlist import Netlist, Override, Store, Write
 from yosys_scripts.reading.rtlil import Wire
 
 _RESET_NAME = re.compile(
@@ -133,9 +133,10 @@ def _run_trials(
 def _next_state(stores: list[Store], simulation: Ternary) -> dict[int, Known]:
     state = {}
     for store in stores:
+        changes: list[Write | Override] = [*store.writes, *reversed(store.overrides)]
         for position, net in enumerate(store.nets if store.writes else ()):
             known = simulation.value(net)
-            for change in (*store.writes, *reversed(store.overrides)):
+            for change in changes:
                 enable, data = change.enables[position], change.data[position]
                 known = _mux(simulation.value(enable), simulation.value(data), known)
             state[net] = known

@@ -109,7 +109,7 @@ class _Walker:
         lowest = min(map(int, re.findall(r"-?\d+", scope.get("range", "0"))))
         elements = [member for member in scope.get("members", ()) if member.get("kind") in _SCOPES]
         for position, element in enumerate(elements, lowest):
-            genvar = next(iter(element.get("members", ())), {})
+            genvar: dict[str, Any] = next(iter(element.get("members", ())), {})
             self._enter(
                 element, f"{path}[{parse_number(genvar['value']) if 'value' in genvar else position}]"
             )

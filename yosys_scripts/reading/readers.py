@@ -11,7 +11,7 @@ from yosys_scripts.design import Design, DesignError
 from yosys_scripts.reading import diagnostics
 from yosys_scripts.reading.declarations import Declarations, declarations_from_slang, needs_slang_types
 from yosys_scripts.reading.recipe import Recipe, recipe_for_files, slang_commands, yosys_commands
-from yosys_scripts.reading.rtlil import Module, load_module
+from yosys_scripts.reading.rtlil import Memory, Module, Wire, load_module
 from yosys_scripts.reading.sources import Sources
 from yosys_scripts.reading.top import declared_modules, unknown_top
 from yosys_scripts.reading.yosys import run_yosys
@@ -24,12 +24,10 @@ class Reading:
     """A design as one flat module, with what is needed to speak of it in the designer's words."""
 
     module: Module
-    top: str
+    recipe: Recipe
     sources: Sources
     slang: bool
     declarations: Declarations
-    parameters: dict[str, str]
-    multiclock: bool
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -62,11 +60,11 @@ def read_design(design: Design, scratch: Path) -> Reading:
         reading = _reading(module, log, attempt, recipe, sources)
         doubt = None if attempt.slang else _doubt(reading, log)
         if doubt is None:
-            return _with_types(reading, recipe)
+            return _with_types(reading)
         reading.warnings.append(doubt)
         doubtful = reading
     if doubtful:
-        return _with_types(doubtful, recipe)
+        return _with_types(doubtful)
     raise _failure(errors, recipe, sources)
 
 
@@ -86,7 +84,7 @@ def _attempts(design: Design, recipe: Recipe, sources: Sources) -> Iterator[_Att
 def _run(attempt: _Attempt, sources: Sources) -> tuple[str, Module | None]:
     dump = sources.scratch / "design.il"
     stage = [line for line in _FLATTEN.read_text().splitlines() if line and not line.startswith("#")]
-    commands = [*attempt.commands, *stage, "select A:top", f"write_rtlil -selected {dump}"]
+    commands = [*attempt.commands, "select -clear", *stage, "select A:top", f"write_rtlil -selected {dump}"]
     succeeded, log = run_yosys(commands, sources.scratch, sources.directory)
     module = load_module(dump.read_text("utf-8", "surrogateescape")) if succeeded else None
     return log, module
@@ -100,18 +98,7 @@ def _reading(module: Module, log: str, attempt: _Attempt, recipe: Recipe, source
     declarations = declarations_from_slang(log) if attempt.slang else Declarations()
     notes = [*recipe.notes, *filter(None, [attempt.note])]
     warnings = [*recipe.warnings, *filter(None, [attempt.note])]
-    parameters = recipe.parameters
-    return Reading(
-        module,
-        recipe.top,
-        sources,
-        attempt.slang,
-        declarations,
-        parameters,
-        recipe.multiclock,
-        notes,
-        warnings,
-    )
+    return Reading(module, recipe, sources, attempt.slang, declarations, notes, warnings)
 
 
 def _doubt(reading: Reading, log: str) -> str | None:
@@ -122,7 +109,8 @@ def _doubt(reading: Reading, log: str) -> str | None:
     for process in reading.module.processes:
         if sum(sync.kind.endswith("edge") for sync in process.syncs) > 1:
             return f"{sources.place(process.body.source)}Yosys's own reader finds no reset in this block."
-    for declared in (*reading.module.memories.values(), *reading.module.wires.values()):
+    variables: list[Memory | Wire] = [*reading.module.memories.values(), *reading.module.wires.values()]
+    for declared in variables:
         span = sources.span(declared.attributes.get("src", "")) if declared.name[0] == "\\" else None
         if span and re.compile(r"[\w$]+\s*\[[^\]]*\]\s*\[").match(span.file.code, span.start):
             return (
@@ -132,11 +120,11 @@ def _doubt(reading: Reading, log: str) -> str | None:
     return None
 
 
-def _with_types(reading: Reading, recipe: Recipe) -> Reading:
+def _with_types(reading: Reading) -> Reading:
     """Yosys forgets the shape of structs and arrays. slang can tell it even where it cannot synthesise."""
     sources = reading.sources
     if not reading.slang and needs_slang_types(reading.module, sources):
-        commands = slang_commands(recipe, sources, "--ast-compilation-only")[:1]
+        commands = slang_commands(reading.recipe, sources, "--ast-compilation-only")[:1]
         reading.declarations = declarations_from_slang(
             run_yosys(commands, sources.scratch, sources.directory).log
         )

@@ -24,6 +24,7 @@ class Recipe:
     top: str = ""
     copies: list[Path] = field(default_factory=list)
     parameters: dict[str, str] = field(default_factory=dict)
+    defines: dict[str, str | None] = field(default_factory=dict)
     formal: bool = False
     black_boxes: list[str] = field(default_factory=list)
     may_be_plain_verilog: bool = False
@@ -46,6 +47,7 @@ def recipe_for_files(design: Design, sources: Sources) -> Recipe:
     copies += add_from_libraries(sources, inputs.library_dirs)
     recipe = Recipe(
         copies=[write_defines(inputs.defines, sources), *dict.fromkeys(copies)],
+        defines=inputs.defines,
         formal="FORMAL" in inputs.defines,
         may_be_plain_verilog=any(path.suffix.lower() != ".sv" for path in inputs.files),
         warnings=inputs.warnings,
@@ -105,7 +107,7 @@ def _read_commands(recipe: Recipe, sources: Sources, *, system_verilog: bool) ->
     includes = " ".join(f"-I{folder}" for folder in sources.search_path())
     defaults = f"verilog_defaults -add -pwires -noblackbox {includes}"
     if recipe.reads is not None:
-        return [defaults, *recipe.reads]
+        return [defaults, *filter(None, recipe.reads)]
     flags = " -sv" * system_verilog + " -formal" * recipe.formal
     return [defaults, f"read_verilog -defer{flags} {' '.join(map(str, recipe.copies))}"]
 
@@ -124,6 +126,7 @@ def yosys_commands(recipe: Recipe, sources: Sources, *, system_verilog: bool) ->
         f"select -assert-any {_WRAPPER}/c:* %M",
         f"setattr -mod -set top 1 {_WRAPPER}/c:* %M",
         f"delete {_WRAPPER}",
+        *[f"rename -top {recipe.top}"] * bool(recipe.edits and _NAME.fullmatch(recipe.top)),
         *(f"blackbox {name} A:hdlname={name}" for name in recipe.black_boxes),
         *recipe.edits,
     ]

@@ -1,0 +1,160 @@
+"""Write a testbench that replays a run on the user's unmodified RTL and watches for a set of states."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from sby_start.testbench.expression import cube_terms, number
+from sby_start.testbench.waveform import Waveform, clock_ports
+from yosys_scripts.design import Design
+from yosys_scripts.symbols import Port, Symbols
+from yosys_scripts.verilog import identifier
+
+if TYPE_CHECKING:
+    import jinja2
+
+Kind = Literal["exposing", "near-miss", "regression"]
+Init = Literal["zero", "any"]
+
+
+@dataclass(frozen=True)
+class _Input:
+    """An input port as the testbench drives it."""
+
+    name: str
+    spelling: str
+    width: int
+    values: Sequence[int]
+    idle: int | None
+    """The value that it has before the first step, if it matters."""
+    clock: bool
+    inout: bool
+
+    def local(self, role: str) -> str:
+        """The name of one of the testbench's own signals for this port."""
+        return identifier(f"{role}_{self.name}")
+
+
+@dataclass(frozen=True)
+class _PowerUp:
+    path: str
+    width: int
+    value: int
+
+
+def write_testbench(
+    path: Path,
+    design: Design,
+    symbols: Symbols,
+    waveform: Waveform,
+    cubes: Sequence[Mapping[str, str]],
+    *,
+    title: str,
+    kind: Kind,
+    init: Init,
+    reference: Symbols | None = None,
+) -> None:
+    """With `reference`, the symbols of the corrected design, it names only what both designs have."""
+    text = (
+        templates()
+        .get_template("testbench.v.j2")
+        .render(
+            harness(symbols, waveform, init, reference),
+            title=title,
+            kind=kind,
+            file_name=path.name,
+            files=[str(file) for file in design.files],
+            include_dirs=[str(folder) for folder in design.include_dirs],
+            terms=cube_terms(symbols, cubes, scope="dut.", equals="===") or ["1'b0"],
+        )
+    )
+    path.write_text(text, "utf-8", "surrogateescape")
+
+
+def harness(
+    symbols: Symbols, waveform: Waveform, init: Init, reference: Symbols | None = None
+) -> dict[str, Any]:
+    """What `harness.v.j2` needs in order to drive the design as the model was driven."""
+    other = reference or symbols
+    widths = {port.name: len(port.bits) for port in other.inputs}
+    inputs = [
+        _input(port, widths[port.name], symbols, waveform) for port in symbols.inputs if port.name in widths
+    ]
+    power_up = _power_up(symbols, other, waveform, init)
+    return {
+        "symbols": symbols,
+        "cycles": waveform.cycles,
+        "defines": {name: value for name, value in symbols.defines.items() if name != "FORMAL"},
+        "inputs": inputs,
+        "stimulus": [port for port in inputs if symbols.multiclock or not port.clock],
+        "power_up": power_up,
+        "power_up_width": max((register.width for register in power_up), default=1),
+        "init": init,
+    }
+
+
+def _input(port: Port, other_width: int, symbols: Symbols, waveform: Waveform) -> _Input:
+    width = max(len(port.bits), other_width)
+    clock = port.name in clock_ports(symbols)
+    reset = next((reset for reset in symbols.resets if reset.name == port.name), None)
+    ones = (1 << width) - 1
+    idle = ones * reset.active_low if reset else ones * symbols.falling_edge if clock else None
+    values = [value & ones for value in waveform.values.get(port.name, [idle or 0] * waveform.cycles)]
+    return _Input(port.name, port.path or port.name, width, values, idle, clock, port.inout)
+
+
+def _power_up(symbols: Symbols, other: Symbols, waveform: Waveform, init: Init) -> list[_PowerUp]:
+    """The registers with no initial value in either design, among those that both have."""
+    others = {register.name: register for register in other.registers}
+    registers = []
+    for register in symbols.registers:
+        twin = others.get(register.name)
+        if twin and (register.unset or twin.unset):
+            width = max(len(register.bits), len(twin.bits))
+            value = next(iter(waveform.values.get(register.name, ())), 0) if init == "any" else 0
+            registers.append(_PowerUp(register.path or register.name, width, value))
+    return registers
+
+
+def _comment(text: str) -> str:
+    """Text that stays within a `//` comment, and that no tool takes for a directive."""
+    return re.sub(r"[\0-\x1f\x7f]|\\$", " ", text).replace("*/", "* /").replace("`", "'")
+
+
+def _string(text: str) -> str:
+    """A Verilog string literal."""
+    characters = (chr(byte) for byte in text.encode("utf-8", "surrogateescape"))
+    return (
+        '"'
+        + "".join(c if " " <= c <= "~" and c not in '"\\`' else f"\\{ord(c):03o}" for c in characters)
+        + '"'
+    )
+
+
+@cache
+def templates() -> jinja2.Environment:
+    import shlex
+
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        auto_reload=False,
+    )
+    environment.filters |= {
+        "comment": _comment,
+        "string": _string,
+        "shell": shlex.quote,
+        "identifier": identifier,
+        "number": number,
+    }
+    return environment

@@ -1,0 +1,82 @@
+"""The values of one run, by name: stored as JSON for replay, and as VCD for a viewer."""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from start_engine.errors import InputError
+from start_engine.text import decode, read_bytes
+from yosys_scripts.symbols import Port, Register, Symbols
+
+FORMAT = 1
+_STEP_NANOSECONDS = 10
+
+
+@dataclass(frozen=True)
+class Waveform:
+    """In each step the inputs are applied, then the registers are sampled, and then the clock ticks."""
+
+    cycles: int
+    values: dict[str, list[int]]
+    """One value for each step, by the name of a port or register."""
+
+    def __post_init__(self) -> None:
+        for name, values in self.values.items():
+            if len(values) != self.cycles:
+                raise ValueError(f"{name} has {len(values)} values for {self.cycles} cycles")
+
+    def save(self, path: Path) -> None:
+        """Values are hexadecimal strings, since most JSON readers round a wide number."""
+        values = {name: [f"{value:x}" for value in values] for name, values in self.values.items()}
+        path.write_text(
+            json.dumps({"format": FORMAT, "cycles": self.cycles, "values": values}) + "\n", "utf-8"
+        )
+
+    @classmethod
+    def load(cls, path: Path) -> Waveform:
+        try:
+            stored = json.loads(decode(read_bytes(path)))
+            if stored["format"] != FORMAT:
+                raise InputError(f"{path}: has format {stored['format']}, not {FORMAT}; run the hunt again")
+            values = {name: [int(value, 16) for value in values] for name, values in stored["values"].items()}
+            return cls(int(stored["cycles"]), values)
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            raise InputError(f"{path}: is not a stored waveform ({error}); run the hunt again") from None
+
+
+def write_vcd(path: Path, symbols: Symbols, waveform: Waveform) -> None:
+    """Every port and register that the waveform has, in the design's own hierarchy."""
+    from vcd import VCDWriter
+
+    signals: dict[str, Port | Register] = {port.name: port for port in (*symbols.inputs, *symbols.outputs)}
+    signals |= {register.name: register for register in symbols.registers}
+    clock = symbols.clocks[0] if symbols.clocks and not symbols.multiclock else None
+    steps = {name: values for name, values in waveform.values.items() if name in signals and name != clock}
+    if symbols.multiclock:  # a clock's value is the level that it has in the next step
+        steps |= {name: [0, *steps[name]] for name in clock_ports(symbols) if name in steps}
+    widths = {clock: 1} if clock else {}
+    for name, values in steps.items():  # a run of the corrected design may have wider values
+        widths[name] = max(len(signals[name].bits), max(values, default=0).bit_length(), 1)
+    with path.open("w", encoding="utf-8") as file, VCDWriter(file, timescale="1 ns", date="") as writer:
+        variables = {}
+        for name, width in widths.items():
+            *scope, own = re.sub(r"\s", "_", name).split(".")
+            kind = "reg" if isinstance(signals.get(name), Register) else "wire"
+            variables[name] = writer.register_var((symbols.top, *scope), own, kind, size=width)
+        for step in range(waveform.cycles):
+            time = step * _STEP_NANOSECONDS
+            for name, values in steps.items():
+                writer.change(variables[name], time, values[step])
+            if clock:
+                writer.change(variables[clock], time, (step > 0) != symbols.falling_edge)
+                writer.change(variables[clock], time + _STEP_NANOSECONDS // 2, symbols.falling_edge)
+        writer.flush(waveform.cycles * _STEP_NANOSECONDS)
+
+
+def clock_ports(symbols: Symbols) -> list[str]:
+    """The input ports that are clocks, or have a bit that is one."""
+    names = {*symbols.clocks, *(clock.rpartition("[")[0] for clock in symbols.clocks)}
+    return [port.name for port in symbols.inputs if port.name in names]
