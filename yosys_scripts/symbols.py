@@ -47,6 +47,8 @@ class Register:
     """Input ports and registers that are copied into this one, whole and through multiplexers alone."""
     path: str = ""
     """The name as Verilog must spell it, if that differs: `u.\\a+b [2]` for an escaped name."""
+    wire: tuple[str, int, int] = ("", 0, 0)
+    """Where Yosys keeps it: the wire or `memory[address]`, its width, and the position of the lowest bit."""
     unset: bool = False
     """Whether some bit has no initial value."""
     switched_off: bool = False

@@ -29,6 +29,7 @@ class Variable:
     nets: Word
     labels: tuple[str, ...]
     source: Location | None
+    wire: tuple[str, int, int]
     memory: str | None = None
     members: dict[int, str] = field(default_factory=dict)
 
@@ -126,13 +127,16 @@ class _Namer:
                 if re.fullmatch("enum_value_[01]+", key)
             }
             shape = Shape(width, ends[0], ends[1], Shape(1), members=members)
-        return self._split(Variable(name, wire.bits, (), source, memory), shape)
+        return self._split(Variable(name, wire.bits, (), source, (wire.name[1:], width, 0), memory), shape)
 
     def word(self, memory: Memory, address: int, nets: Word) -> Iterator[Variable]:
         source = memory.attributes.get("src", "")
         name, shape = self._element(memory.name[1:], address, memory.width)
         shape = shape or self._word_range(source, memory.width)
-        return self._split(Variable(name, nets, (), self._sources.location(source), memory.name[1:]), shape)
+        wire = f"{memory.name[1:]}[{address}]", memory.width, 0
+        return self._split(
+            Variable(name, nets, (), self._sources.location(source), wire, memory.name[1:]), shape
+        )
 
     def _element(self, memory: str, address: int, width: int) -> tuple[str, Shape | None]:
         shape = self._shapes.get(memory)
@@ -169,5 +173,6 @@ class _Namer:
         for suffix, part in parts:
             memory = whole.memory or (None if shape.fields else whole.name)
             nets = whole.nets[low : low + part.width]
-            yield from self._split(Variable(whole.name + suffix, nets, (), whole.source, memory), part)
+            wire = *whole.wire[:2], whole.wire[2] + low
+            yield from self._split(Variable(whole.name + suffix, nets, (), whole.source, wire, memory), part)
             low += part.width

@@ -176,6 +176,7 @@ class _Builder:
                 dict(sorted(found.assigned.items())),
                 tuple(found.loads),
                 path="" if path == variable.name else path,
+                wire=variable.wire,
                 unset=not unset.isdisjoint(variable.nets),
             )
             registers.append(register)

@@ -44,6 +44,7 @@ _NETLIST_EDITS = (
 _READ_FLAGS = {"-vlog95": [], "-vlog2k": [], "-formal": ["-sv", "-formal"]}
 _READ_FLAGS |= {flag: ["-sv"] for flag in ("-sv", "-sv2005", "-sv2009", "-sv2012", "-sv2017")}
 _DEEPEST_NESTING = 20
+_OUR_EXPORT = "Written by `sby-start export`"
 
 
 def recipe_for_script(design: Design, sources: Sources) -> Recipe:
@@ -104,7 +105,9 @@ class _Follower:
             name, arguments = words[0], words[1:]
             if name == "script" and len(arguments) == 1 and depth < _DEEPEST_NESTING:
                 path = arguments[0].strip('"')
-                self.follow(read_text(self._sources.directory / path, path).split("\n"), depth + 1)
+                included = read_text(self._sources.directory / path, path).split("\n")
+                if _OUR_EXPORT not in included[0]:  # which only adds what a hunt has proved already
+                    self.follow(included, depth + 1)
             elif name.startswith(("read", "verilog_de", "verific")) and not (
                 self._elaborated and self.recipe.edits
             ):
