@@ -25,7 +25,7 @@ from sby_start.testbench.verilog import Init, harness, templates
 from start_engine.circuit.aig import Circuit
 from start_engine.circuit.aiger import read_aiger
 from start_engine.circuit.simulate import ONES, Simulator, Words, broadcast
-from yosys_scripts import Design, Elaborated, Symbols, elaborate
+from yosys_scripts import Design, DesignError, Elaborated, Symbols, elaborate
 from yosys_scripts.symbols import Port, Register
 
 _PRINTER = """{% extends "harness.v.j2" %}
@@ -164,6 +164,8 @@ def _check(design: Design, report: Path | None, cycles: int, seed: int) -> tuple
     with tempfile.TemporaryDirectory() as folder:
         try:
             comparison = cosimulate(design, elaborate(design, Path(folder)), cycles=cycles, seed=seed)
+        except DesignError as error:
+            return str(error), False
         except CannotCompile as error:
             return f"Icarus cannot compile it: {str(error).splitlines()[0]}", True
     findings = json.loads(report.read_text())["findings"] if report and report.exists() else []

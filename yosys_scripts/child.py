@@ -54,8 +54,9 @@ def main() -> None:
         answer = run(design, aiger, scratch)
     except DesignError as error:
         answer = DesignError(str(error))
-    sys.stdout.buffer.write(pickle.dumps(answer))
-    sys.stdout.buffer.flush()
+    # Under PYTHONUNBUFFERED, `sys.stdout` would write only a part if the timer went off.
+    with os.fdopen(sys.stdout.fileno(), "wb") as output:
+        pickle.dump(answer, output)
     os._exit(0)  # freeing the netlist would only take time
 
 
