@@ -61,6 +61,8 @@ class Finding:
     caused_by: str | None = None
     """The id of the finding that this one follows from."""
     be_test: BeTest | None = None
+    sampled: bool = False
+    """A relation that PQE or the reference happened upon. Another seed may not find it."""
 
 
 @dataclass(frozen=True)

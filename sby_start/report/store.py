@@ -35,21 +35,21 @@ class _Sources:
 
 
 def save_report(report: Report, folder: Path) -> None:
-    _save(report, folder / REPORT)
+    save_record(report, folder / REPORT)
 
 
 def load_report(folder: Path) -> Report:
     """The report that a hunt left in its output folder."""
-    return _load(Report, folder / REPORT)
+    return load_record(Report, folder / REPORT)
 
 
 def save_options(options: HuntOptions, folder: Path) -> None:
-    _save(_Invocation(Path.cwd(), options), folder / OPTIONS)
+    save_record(_Invocation(Path.cwd(), options), folder / OPTIONS)
 
 
 def load_options(folder: Path) -> HuntOptions:
     """The options of the run in `folder`, with paths that lead to the same files from here."""
-    saved = _load(_Invocation, folder / OPTIONS)
+    saved = load_record(_Invocation, folder / OPTIONS)
     return replace(_rebased(saved.options, saved.directory), output=folder)
 
 
@@ -64,14 +64,14 @@ def save_sources(names: Iterable[str], folder: Path, *, base: Path | None = None
         for name, path in paths.items()
         if path.is_file() and path.stat().st_size <= _LARGEST_KEPT_SOURCE
     }
-    _save(_Sources(kept), folder / SOURCES)
+    save_record(_Sources(kept), folder / SOURCES)
 
 
 def load_sources(folder: Path) -> dict[str, list[str]]:
     """The lines of each kept source file. There are none for an AIGER design."""
     if not (folder / SOURCES).exists():
         return {}
-    files = _load(_Sources, folder / SOURCES).files
+    files = load_record(_Sources, folder / SOURCES).files
     return {name: text.removesuffix("\n").split("\n") for name, text in files.items()}
 
 
@@ -92,7 +92,7 @@ def _rebased(options: HuntOptions, directory: Path) -> HuntOptions:
     )
 
 
-def _save(record: object, path: Path) -> None:
+def save_record(record: object, path: Path) -> None:
     document = {"format": FORMAT, **msgspec.to_builtins(record, enc_hook=os.fspath)}
     try:
         compact = msgspec.json.encode(document)
@@ -101,7 +101,7 @@ def _save(record: object, path: Path) -> None:
     write_atomically(path, msgspec.json.format(compact, indent=1) + b"\n")
 
 
-def _load(kind: type[Record], path: Path) -> Record:
+def load_record(kind: type[Record], path: Path) -> Record:
     if not path.is_file():
         raise InputError(f"{path}: not found; give the output folder of a hunt (its -o, or start_out)")
     try:

@@ -94,7 +94,9 @@ def _vary(
     changed = [literal for literal in as_given.values() if -literal in model]
     kept = [literal for literal in as_given.values() if -literal not in model]
     for literal in changed:  # One change is usually enough, and then this finds it.
-        if time.monotonic() < deadline and frames.solve([*goal, *(x for x in as_given.values() if x != literal)]):
+        if time.monotonic() < deadline and frames.solve(
+            [*goal, *(x for x in as_given.values() if x != literal)]
+        ):
             model, changed = frames.model(), []
             break
     for literal in changed:

@@ -49,7 +49,9 @@ def anchors(pool: Pool, cubes: Sequence[Cube]) -> NDArray[np.intp]:
     return np.array(samples, dtype=np.intp)
 
 
-def approaches(system: System, cubes: Sequence[Cube], guards: Sequence[int], starts: Bits, seconds: float) -> list[Approach]:
+def approaches(
+    system: System, cubes: Sequence[Cube], guards: Sequence[int], starts: Bits, seconds: float
+) -> list[Approach]:
     """One approach for each guard that alone keeps the cubes away. `starts` has a row of latches for each anchor."""
     deadline = time.monotonic() + seconds
     own = {system.literal(bit) >> 1 for cube in cubes for bit in cube}
@@ -90,11 +92,15 @@ def _with_a_guard_inverted(
     return found
 
 
-def _with_a_bit_inverted(system: System, cubes: Sequence[Cube], starts: Bits, deadline: float) -> list[Approach]:
+def _with_a_bit_inverted(
+    system: System, cubes: Sequence[Cube], starts: Bits, deadline: float
+) -> list[Approach]:
     frames = Frames(system)
     latches = _latches_at_start(frames, cubes)
     frames.constrain(range(2))
-    neighbours = [(*cube[:i], -cube[i], *cube[i + 1 :]) for cube in cubes[:4] for i in range(min(len(cube), 8))]
+    neighbours = [
+        (*cube[:i], -cube[i], *cube[i + 1 :]) for cube in cubes[:4] for i in range(min(len(cube), 8))
+    ]
     goal = [frames.inside(neighbours, 1), frames.running(0), frames.running(1)]
     for anchor, start in enumerate(starts):
         state = [variable if start[index] else -variable for index, variable in latches.items()]
@@ -108,7 +114,9 @@ def _latches_at_start(frames: Frames, cubes: Sequence[Cube]) -> dict[int, int]:
     system, circuit = frames.system, frames.circuit
     roots = [system.counted, *circuit.constraints, *(system.literal(bit) for cube in cubes for bit in cube)]
     cone = circuit.cone(roots, across_latches=True)
-    return {i: frames.literal(literal) for i, literal in enumerate(circuit.latch_literals) if literal >> 1 in cone}
+    return {
+        i: frames.literal(literal) for i, literal in enumerate(circuit.latch_literals) if literal >> 1 in cone
+    }
 
 
 def input_rows(frames: Frames, model: set[int], cycles: int) -> Bits:

@@ -33,7 +33,9 @@ def _enabling(system: System, condition: int) -> list[Cube]:
     leaves = [frames.literal(2 * variable) for variable in cone if variable < system.circuit.first_gate]
     others = [variable for variable in leaves if variable not in bits]
     cubes: list[Cube] = []
-    while (answer := frames.solve([goal, *(-frames.inside([cube], 0) for cube in cubes)])) and len(cubes) < _MOST_CUBES:
+    while (answer := frames.solve([goal, *(-frames.inside([cube], 0) for cube in cubes)])) and len(
+        cubes
+    ) < _MOST_CUBES:
         model = frames.model()
         inputs = [variable if variable in model else -variable for variable in others]
         needed = frames.needed([-goal, *inputs], [literal for literal in bits if literal in model])

@@ -32,7 +32,9 @@ class Relations:
         loners = (w for w in range(len(system.words)) if len(hints.family_of.get(w, ())) <= _SMALL_FAMILY)
         self._atoms = {word: atoms for word in loners if (atoms := _atoms(pool, hints, word))}
         mask = sum(1 << word for word in self._atoms)
-        self._reads = {word: members(system.reads[word] & mask & ~(1 << word)).tolist() for word in self._atoms}
+        self._reads = {
+            word: members(system.reads[word] & mask & ~(1 << word)).tolist() for word in self._atoms
+        }
 
     def pairs(self) -> Iterator[list[Cube]]:
         done = set()
@@ -66,7 +68,9 @@ class Relations:
         if len(self._atoms) <= _ALL_PAIRS:
             yield from combinations(self._atoms, 2)
         else:
-            yield from (pair for word in by_fan_in for pair in combinations(self._reads[word][:_TRIPLE_FAN], 2))
+            yield from (
+                pair for word in by_fan_in for pair in combinations(self._reads[word][:_TRIPLE_FAN], 2)
+            )
 
 
 def _atoms(pool: Samples, hints: Hints, index: int) -> list[_Atom]:

@@ -42,13 +42,17 @@ class Harvest:
     """The negation of each free clause, with the whole state that it was derived to exclude."""
 
 
-def take_out_all(system: System, problems: Sequence[Problem], strategy: Strategy, seconds: float) -> list[Harvest]:
+def take_out_all(
+    system: System, problems: Sequence[Problem], strategy: Strategy, seconds: float
+) -> list[Harvest]:
     """Each problem has `seconds` to itself."""
     simulator = Simulator(system.circuit)
     return [_take_out(system, simulator, problem, strategy, seconds) for problem in problems]
 
 
-def _take_out(system: System, simulator: Simulator, problem: Problem, strategy: Strategy, seconds: float) -> Harvest:
+def _take_out(
+    system: System, simulator: Simulator, problem: Problem, strategy: Strategy, seconds: float
+) -> Harvest:
     began = time.monotonic()
     start = simulator.latches_after(problem.prefix).tolist()
     observed = [system.literal(bit) for bit in problem.observed]
@@ -62,7 +66,9 @@ def _take_out(system: System, simulator: Simulator, problem: Problem, strategy: 
     for target in _targets(problem, unrolled):
         if (left := deadline - time.monotonic()) <= 0:
             break
-        solution = solver.take_out([target], time_limit=min(left, seconds / 2), max_clauses=_CLAUSES_PER_TARGET)
+        solution = solver.take_out(
+            [target], time_limit=min(left, seconds / 2), max_clauses=_CLAUSES_PER_TARGET
+        )
         harvest.targets += 1
         harvest.solved += solution.solved
         for clause, point in zip(solution.clauses, solution.points, strict=True):

@@ -17,6 +17,7 @@ _NEIGHBOURHOOD_BITS = 40
 _NEIGHBOUR_WIDTH = 12
 _RARELY = 64
 _GUARDED_WORDS = 2
+_URGENT_WORDS = 4
 
 
 class Scope(Enum):
@@ -24,6 +25,8 @@ class Scope(Enum):
     """Only the target's word is free. This finds holes in wide words."""
     NEIGHBOURS = auto()
     """So are the narrow words around it. This finds relations."""
+    URGENT = auto()
+    """The words that the user asked about are free together: the paper's S_data."""
     GUARD = auto()
     """The target belongs to a guard that seldom changes, and a word that it steers is free."""
 
@@ -42,6 +45,7 @@ ROUNDS = (
     Round(Scope.WORD, 3, 8),
     Round(Scope.NEIGHBOURS, 4, 1),
     Round(Scope.WORD, 1, 2, whole_families=True),
+    Round(Scope.URGENT, 5, 1, whole_families=True),
     Round(Scope.WORD, 5, 32),
     Round(Scope.NEIGHBOURS, 10, 2),
 )
@@ -62,17 +66,29 @@ class Targets:
         words = self._system.words
         chosen = (index for index in range(len(words)) if whole_families or self._hints.leads(index))
         for index in sorted(chosen, key=lambda index: (index not in self._hints.urgent, -len(words[index]))):
-            observed = words[index] if scope is Scope.WORD else self._neighbourhood(index)
+            observed = self._observed(scope, index)
             if not is_full(self._pool, observed):
                 picked = self._random.sample(words[index], min(bits, len(words[index])))
                 literals = tuple(literal for bit in picked for literal in (bit, -bit))
                 yield self._problem(index, depth, observed)._replace(bits=literals)
 
+    def _observed(self, scope: Scope, index: int) -> tuple[int, ...]:
+        words, urgent = self._system.words, self._hints.urgent
+        if scope is Scope.URGENT:
+            around = sorted(urgent, key=lambda other: abs(other - index))[:_URGENT_WORDS]
+            return tuple(bit for word in sorted(around) for bit in words[word]) if index in urgent else ()
+        return words[index] if scope is Scope.WORD else self._neighbourhood(index)
+
     def _guard_problems(self, guard: Guard, depth: int) -> Iterator[Problem]:
         pool = self._pool
         rarer = min(pool.when(guard.literal).bit_count(), pool.when(guard.literal ^ 1).bit_count())
-        if guard.literal >> 1 >= self._system.circuit.first_gate and rarer * _RARELY < pool.everything.bit_count():
-            open_words = (w for w in guard.words if self._hints.leads(w) and not is_full(pool, self._system.words[w]))
+        if (
+            guard.literal >> 1 >= self._system.circuit.first_gate
+            and rarer * _RARELY < pool.everything.bit_count()
+        ):
+            open_words = (
+                w for w in guard.words if self._hints.leads(w) and not is_full(pool, self._system.words[w])
+            )
             for _, word in zip(range(_GUARDED_WORDS), open_words, strict=False):
                 yield self._problem(word, depth, self._system.words[word])._replace(guard=guard.literal)
 

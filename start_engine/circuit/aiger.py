@@ -36,7 +36,11 @@ class _Header(NamedTuple):
 
 def read_aiger(path: Path) -> Circuit:
     """The circuit in an AIGER file. Inputs, latches and properties keep the file's order."""
-    data = read_bytes(path)
+    return parse_aiger(read_bytes(path), path)
+
+
+def parse_aiger(data: bytes, path: Path) -> Circuit:
+    """The same for a file's content. Errors name `path`."""
     if data.startswith(b"aig "):
         return _BinaryReader(path, data).circuit()
     return _AsciiReader(path, decode(data).encode()).circuit()

@@ -139,7 +139,9 @@ def unroll(
     drivers = tuple(unrolling.literal(literal, depth) for literal in literals)
     free = tuple(unrolling.fresh() for _ in drivers)
     clauses = unrolling.clauses
-    latch_clauses = tuple((index, index + 1) for index in range(len(clauses), len(clauses) + 2 * len(free), 2))
+    latch_clauses = tuple(
+        (index, index + 1) for index in range(len(clauses), len(clauses) + 2 * len(free), 2)
+    )
     for variable, driver in zip(free, drivers, strict=True):
         clauses += (-variable, driver), (variable, -driver)
     formula = Formula(clauses, unrolling.variables, frozenset(free))

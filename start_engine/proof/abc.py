@@ -38,7 +38,9 @@ def run_abc(script: str, folder: Path, seconds: float) -> str:
     try:
         try:
             command = [str(abc_path()), "-s", "-c", script]
-            process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=theirs, stderr=theirs)
+            process = subprocess.Popen(
+                command, cwd=folder, stdin=subprocess.DEVNULL, stdout=theirs, stderr=theirs
+            )
         finally:
             os.close(theirs)
         try:

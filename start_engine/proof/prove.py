@@ -45,7 +45,9 @@ class Outcome:
     """For how many cycles from power-up an undecided cube is known to stay away."""
 
 
-def prove(system: System, cubes: Sequence[Cube], lemmas: Sequence[Cube], method: Method, seconds: float) -> Outcome:
+def prove(
+    system: System, cubes: Sequence[Cube], lemmas: Sequence[Cube], method: Method, seconds: float
+) -> Outcome:
     """Decide what can be decided in the time. `lemmas` are cubes already proved unreachable."""
     monitor = Monitor(system, cubes, lemmas)
     with tempfile.TemporaryDirectory(prefix="start-abc-") as name:
@@ -83,7 +85,9 @@ def _unbounded(monitor: Monitor, method: Method, folder: Path, seconds: float) -
 def _bounded(monitor: Monitor, folder: Path, seconds: float) -> Outcome:
     # The traces are written at the end, so this command must stop by itself before it is killed.
     limit = max(1, int(seconds * 0.6))
-    log = run_abc(f"read batch.aig; bmc3 -a -x -v -T {limit} -F 2000; write_cex -a traces.aiw", folder, seconds)
+    log = run_abc(
+        f"read batch.aig; bmc3 -a -x -v -T {limit} -F 2000; write_cex -a traces.aiw", folder, seconds
+    )
     frontier = max(map(int, re.findall(r"^ *(\d+) \+ :", log, re.MULTILINE)), default=0)
     outcome = Outcome(depths=dict.fromkeys(range(len(monitor.circuit.outputs)), frontier))
     path = folder / "traces.aiw"

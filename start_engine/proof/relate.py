@@ -33,13 +33,19 @@ def implied_by_asserts(
         if time.monotonic() > deadline:
             break
         own = {abs(bit) for cube in cubes for bit in cube}
-        given = [frames.running(0), frames.inside(cubes, 0), *(x for b, x in context.items() if abs(b) not in own)]
+        given = [
+            frames.running(0),
+            frames.inside(cubes, 0),
+            *(x for b, x in context.items() if abs(b) not in own),
+        ]
         if frames.solve([*given, specification]) is False and frames.solve(given):
             implied.add(index)
     return implied
 
 
-def blockers(system: System, sets: Sequence[States], covers: Sequence[int], seconds: float) -> dict[int, list[int]]:
+def blockers(
+    system: System, sets: Sequence[States], covers: Sequence[int], seconds: float
+) -> dict[int, list[int]]:
     """For each cover that could be hit but for some of the sets, a minimal list of them."""
     deadline = time.monotonic() + seconds
     frames = Frames(system)

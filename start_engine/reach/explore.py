@@ -61,7 +61,9 @@ def explore(system: System, plan: Plan, coverage: Coverage, cubes: Sequence[Cube
     skipped = len(inputs) - len(values)
     valid = (values[:, -1] & moved[skipped:]).ravel()
     table = np.concatenate((values[:, :-1], _changes(system, values, inputs[skipped:])), axis=1)
-    samples = Samples(system, np.ascontiguousarray(table.transpose(1, 0, 2).reshape(-1, len(valid))), as_set(valid))
+    samples = Samples(
+        system, np.ascontiguousarray(table.transpose(1, 0, 2).reshape(-1, len(valid))), as_set(valid)
+    )
 
     novel, frontier = coverage.select(samples, valid, cubes)
     lanes, candidates = 64 * words, np.flatnonzero(unpack(valid))
@@ -115,7 +117,9 @@ def _changes(system: System, values: Words, inputs: Words) -> Words:
     changes = np.zeros((len(values), len(system.words), values.shape[2]), dtype=np.uint64)
     if system.words and len(values) > 1:
         state = values[:, [system.watched[literal >> 1] for literal in system.state]]
-        changes[:-1] = np.bitwise_or.reduceat(state[1:] ^ state[:-1], [w[0] - 1 for w in system.words], axis=1)
+        changes[:-1] = np.bitwise_or.reduceat(
+            state[1:] ^ state[:-1], [w[0] - 1 for w in system.words], axis=1
+        )
     for reset in system.resets:
         calm = inputs[:, (reset >> 1) - 1, None] ^ (np.uint64(0) if reset & 1 else ONES)
         changes[:-1] &= calm[:-1] & calm[1:]

@@ -49,7 +49,9 @@ class Coverage:
             news -= np.count_nonzero(seen)
             seen[values[unpack(valid)]] = True
             news += np.count_nonzero(seen)
-        self.values = {i: seen for i, seen in self.values.items() if not seen.all() and self._is_narrow(samples, i)}
+        self.values = {
+            i: seen for i, seen in self.values.items() if not seen.all() and self._is_narrow(samples, i)
+        }
         for index in self.peaks:
             self.peaks[index] = max(self.peaks[index], samples.peak(samples.system.words[index]))
         return int(news)

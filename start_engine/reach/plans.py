@@ -36,7 +36,9 @@ class Planner:
         start, parents = self._power_up(), np.full(self._lanes, POWER_UP)
         habit = random.random((self._circuit.inputs, self._lanes)) < 0.5
         if pool.frontier:
-            newest = np.array(pool.frontier)[-random.geometric(1 / 24, self._lanes // 2).clip(max=len(pool.frontier))]
+            newest = np.array(pool.frontier)[
+                -random.geometric(1 / 24, self._lanes // 2).clip(max=len(pool.frontier))
+            ]
             forks = np.concatenate((newest, self.rare_samples(self._lanes * 3 // 8)))
             parents[: len(forks)], start[:, : len(forks)] = forks, pool.latches(forks)
             habit[:, : len(forks)] = np.array([pool.inputs(sample) for sample in forks]).T
@@ -66,13 +68,19 @@ class Planner:
         """Samples drawn so that a watched value weighs the more, the less often it has been seen."""
         counts = self._pool.coverage.counts.ravel()
         weights = np.where(counts > 0, 1 / np.maximum(counts, 1), 0)
-        drawn, times = np.unique(self._random.choice(len(counts), count, p=weights / weights.sum()), return_counts=True)
+        drawn, times = np.unique(
+            self._random.choice(len(counts), count, p=weights / weights.sum()), return_counts=True
+        )
         found = (members(self._pool.row(row >> 1, bool(row & 1))) for row in drawn.tolist())
-        return np.concatenate([self._random.choice(samples, n) for samples, n in zip(found, times, strict=True)])
+        return np.concatenate(
+            [self._random.choice(samples, n) for samples, n in zip(found, times, strict=True)]
+        )
 
     def _power_up(self) -> Bits:
         resets = [latch.reset for latch in self._circuit.latches]
-        start = np.repeat(np.array([bool(reset) for reset in resets], dtype=bool)[:, None], self._lanes, axis=1)
+        start = np.repeat(
+            np.array([bool(reset) for reset in resets], dtype=bool)[:, None], self._lanes, axis=1
+        )
         unset = [index for index, reset in enumerate(resets) if reset is None]
         density = self._random.choice([0.0, 0.1, 0.5, 0.5, 0.9, 1.0], self._lanes)
         start[unset] = self._random.random((len(unset), self._lanes), dtype=np.float32) < density

@@ -50,7 +50,9 @@ class Pool(Samples):
         inherited = np.append(self._places[:, 3], 0)[parents]
         depths = inherited[lanes] + unpack(run.moved).cumsum(axis=0, dtype=np.int32)[cycles, lanes] - 1
         places = np.zeros((64 * len(valid), 4), dtype=np.intp)
-        places[: len(depths)] = np.column_stack((np.full_like(lanes, len(self._histories)), cycles, lanes, depths))
+        places[: len(depths)] = np.column_stack(
+            (np.full_like(lanes, len(self._histories)), cycles, lanes, depths)
+        )
 
         self.frontier += range(self.size, self.size + run.frontier)
         self.everything |= as_set(valid) << self.size

@@ -83,7 +83,9 @@ class Samples:
         """The samples with each value that a word has had, or None if it has had more than `most`."""
         parts: dict[Cube, int] = {(): self.everything if among is None else among}
         for bit in word:
-            split = (((*cube, x), samples & self.having(x)) for cube, samples in parts.items() for x in (-bit, bit))
+            split = (
+                ((*cube, x), samples & self.having(x)) for cube, samples in parts.items() for x in (-bit, bit)
+            )
             parts = {cube: samples for cube, samples in split if samples}
             if len(parts) > most:
                 return None

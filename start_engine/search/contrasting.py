@@ -47,8 +47,12 @@ class Contrasting:
             traces = [Trace(trace.start[:latches], trace.inputs) for trace in outcome.traces.values()]
             await together(design.follow(traces), self._reference.follow([pairing.trace(t) for t in traces]))
             parted = zip(outcome.traces, traces, strict=True)
-            await design.decide([self._their_value(words[undecided[i]], trace) for i, trace in parted], "reference")
-            undecided = [x for i, x in enumerate(undecided) if i not in outcome.proved and i not in outcome.traces]
+            await design.decide(
+                [self._their_value(words[undecided[i]], trace) for i, trace in parted], "reference"
+            )
+            undecided = [
+                x for i, x in enumerate(undecided) if i not in outcome.proved and i not in outcome.traces
+            ]
             if not undecided:
                 break
 
@@ -76,7 +80,9 @@ class Contrasting:
         survivors: list[Cube] = []
         for _ in range(_MIRRORINGS):
             guesses = await self._guess(samples)
-            await self._design.follow([back.trace(reference.pool.trace(sample)) for sample in guesses.values()])
+            await self._design.follow(
+                [back.trace(reference.pool.trace(sample)) for sample in guesses.values()]
+            )
             survivors = [cube for cube in guesses if not self._design.pool.where(cube)]
             if 2 * len(survivors) >= len(guesses):
                 break

@@ -21,7 +21,9 @@ _MOST_ADDED_BACK = 3
 
 
 class Eliminating:
-    def __init__(self, search: Search, hints: Hints, strategy: Strategy, depth: int | None, seed: int) -> None:
+    def __init__(
+        self, search: Search, hints: Hints, strategy: Strategy, depth: int | None, seed: int
+    ) -> None:
         self._search = search
         self._hints = hints
         self._strategy = strategy
@@ -57,7 +59,9 @@ class Eliminating:
 
     def _groups(self) -> set[tuple[int, ...]]:
         search = self._search
-        return {search.system.words_of(cube) for cube, origin in search.ledger.proved.items() if origin == "pqe"}
+        return {
+            search.system.words_of(cube) for cube, origin in search.ledger.proved.items() if origin == "pqe"
+        }
 
     def _bundles(self, problems: Iterator[Problem]) -> Iterator[list[Problem]]:
         while bundle := list(islice(problems, self._bundle)):
@@ -98,7 +102,11 @@ class Eliminating:
         for cube in cubes:
             word, *others = system.words_of(cube)
             if not others and cube not in self._generalised:
-                shifts = (system.words[w][0] - system.words[word][0] for w in self._hints.family_of.get(word, ()))
-                guesses += [tuple(bit + shift if bit > 0 else bit - shift for bit in cube) for shift in shifts]
+                shifts = (
+                    system.words[w][0] - system.words[word][0] for w in self._hints.family_of.get(word, ())
+                )
+                guesses += [
+                    tuple(bit + shift if bit > 0 else bit - shift for bit in cube) for shift in shifts
+                ]
                 self._generalised.update(guesses)
         return guesses

@@ -29,6 +29,8 @@ class Ledger:
         self.proved: dict[Cube, Origin] = {}
         self.open: dict[Cube, Candidate] = {}
         self.refuted = 0
+        self.swept: set[Cube] = set()
+        """What the sweep has proposed, whoever proved it. Unlike the rest, this does not depend on the seed."""
         self._index = CubeIndex()
 
     def is_lost(self, cube: Cube) -> bool:
@@ -37,7 +39,10 @@ class Ledger:
 
     def admit(self, cubes: Iterable[Cube], origin: Origin) -> list[Cube]:
         """Open the cubes that are not yet known in any way, and return them."""
-        new = [c for c in dict.fromkeys(cubes) if not (c in self.open or self.is_lost(c) or self._pool.where(c))]
+        unseen = [cube for cube in dict.fromkeys(cubes) if not self._pool.where(cube)]
+        if origin == "sweep":
+            self.swept.update(unseen)
+        new = [cube for cube in unseen if cube not in self.open and not self.is_lost(cube)]
         self.open |= {cube: Candidate(origin) for cube in new}
         return new
 
@@ -47,6 +52,7 @@ class Ledger:
         for cube in listed:
             if self._pool.where(cube):
                 self.refuted += 1
+                self.swept.discard(cube)
                 del self.open[cube]
             elif self.is_lost(cube):
                 del self.open[cube]

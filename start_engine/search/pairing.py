@@ -44,7 +44,9 @@ class Pairing:
         if any(bit > 0 and bit not in self.bits for bit in cube):
             return None
         zeros = [-bit for word in self.ours.words_of(cube) for bit in self.extra_bits(word)]
-        return cube_of([*zeros, *(self.bits[x] if x > 0 else -self.bits[-x] for x in cube if abs(x) in self.bits)])
+        return cube_of(
+            [*zeros, *(self.bits[x] if x > 0 else -self.bits[-x] for x in cube if abs(x) in self.bits)]
+        )
 
     def trace(self, trace: Trace) -> Trace:
         """The same stimulus on their side. Inputs that we lack stay at 0."""
@@ -69,7 +71,10 @@ class Pairing:
         """The pairs of latches whose power-up value is free on their side."""
         ours, theirs = self.ours.circuit, self.theirs.circuit
         pairs = (
-            ((self.ours.literal(a) >> 1) - ours.first_latch, (self.theirs.literal(b) >> 1) - theirs.first_latch)
+            (
+                (self.ours.literal(a) >> 1) - ours.first_latch,
+                (self.theirs.literal(b) >> 1) - theirs.first_latch,
+            )
             for a, b in self.bits.items()
         )
         latches = ((a, b) for a, b in pairs if 0 <= a < len(ours.latches) and 0 <= b < len(theirs.latches))
@@ -85,13 +90,18 @@ class Pairing:
         shared = {b: builder.input(a) for a, b in self.inputs.items()}
         # An input that no port drives stands for an undefined value, and a difference there means nothing.
         images = [
-            {1 + index: builder.input(index) if index in self.inputs else FALSE for index in range(ours.inputs)},
+            {
+                1 + index: builder.input(index) if index in self.inputs else FALSE
+                for index in range(ours.inputs)
+            },
             {1 + index: shared.get(index, FALSE) for index in range(theirs.inputs)},
         ]
         latches: list[Latch] = []
         for circuit, image in zip((ours, theirs), images, strict=True):
             image[0] = FALSE
-            image |= {circuit.first_latch + i: builder.latch(len(latches) + i) for i in range(len(circuit.latches))}
+            image |= {
+                circuit.first_latch + i: builder.latch(len(latches) + i) for i in range(len(circuit.latches))
+            }
             builder.copy(circuit, range(circuit.first_gate, circuit.variables), image)
             latches += [Latch(image[x >> 1] ^ (x & 1), bool(reset)) for x, reset in circuit.latches]
 
@@ -105,4 +115,6 @@ class Pairing:
 
         state = tuple(differs(*pair) for pair in self.words.items())
         circuit = builder.finish(latches, constraints=[copied(1, literal) for literal in theirs.constraints])
-        return System(circuit, state, tuple((bit + 1,) for bit in range(len(state))), copied(0, self.ours.counted))
+        return System(
+            circuit, state, tuple((bit + 1,) for bit in range(len(state))), copied(0, self.ours.counted)
+        )

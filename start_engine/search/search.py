@@ -36,7 +36,9 @@ _SIMULATION_SECONDS = 30.0
 
 
 class Search:
-    def __init__(self, system: System, workers: Workers, deadline: float, seed: int = 0, name: str = "") -> None:
+    def __init__(
+        self, system: System, workers: Workers, deadline: float, seed: int = 0, name: str = ""
+    ) -> None:
         self.system = system
         self.workers = workers
         self.deadline = deadline
@@ -90,19 +92,23 @@ class Search:
         run = await self.run("simulation", "A simulation", _SIMULATION_SECONDS, explore, *arguments)
         return self.pool.add(run, parents, plan.start) if run else 0
 
-    async def decide(self, cubes: Iterable[Cube], origin: Origin, *, simulate: bool = False) -> bool:
+    async def decide(
+        self, cubes: Iterable[Cube], origin: Origin, *, simulate: bool = False, attempts: int = FIRST_ATTEMPTS
+    ) -> bool:
         """Make the first attempts on the cubes that are new. Returns whether there were any."""
         new = self.ledger.admit(cubes, origin)
         if new and simulate:
             await self.wander()
-        for rung in range(FIRST_ATTEMPTS):
+        for rung in range(attempts):
             await self._climb(new, rung, origin)
         return bool(new)
 
     async def persist(self, cubes: Iterable[Cube], rungs: int | None = None) -> bool:
         """Make the next attempt on those open cubes that have had the fewest. Returns whether there were any."""
         waiting = {cube: self.ledger.open[cube] for cube in self.ledger.still_open(cubes)}
-        rung = min((entry.attempts for entry in waiting.values() if not entry.busy), default=len(self._ladder))
+        rung = min(
+            (entry.attempts for entry in waiting.values() if not entry.busy), default=len(self._ladder)
+        )
         if rung >= (rungs or len(self._ladder)):
             return False
         await self._climb(list(waiting), rung, "persistence")
@@ -139,7 +145,9 @@ class Search:
                 entry.depth = 0 if index in outcome.traces else max(entry.depth, outcome.depths.get(index, 0))
                 if index in outcome.proved:
                     if self.pool.where(cube):
-                        raise ToolError("ABC claimed a proof that simulation refutes, so the search was stopped")
+                        raise ToolError(
+                            "ABC claimed a proof that simulation refutes, so the search was stopped"
+                        )
                     self.ledger.record_proof(cube, entry.origin)
             if outcome.proved:
                 self.on_proof()

@@ -58,13 +58,19 @@ class Sweeping:
 
     async def _conditions(self) -> None:
         search = self._search
-        if unmet := [literal for literal in dict.fromkeys(self._hints.conditions) if not search.pool.when(literal)]:
+        if unmet := [
+            literal for literal in dict.fromkeys(self._hints.conditions) if not search.pool.when(literal)
+        ]:
             job = enabling_states, search.system, unmet, _CONDITION_SECONDS
-            self.enabling = await search.run("sweep", "The study of dead branches", _CONDITION_SECONDS, *job) or {}
+            self.enabling = (
+                await search.run("sweep", "The study of dead branches", _CONDITION_SECONDS, *job) or {}
+            )
         named = [cube for cubes in self.enabling.values() for cube in cubes]
         await search.decide(named, "sweep")
         # The source may name more than is needed. If the wider cube fails, the narrow one still stands.
-        await search.decide((search.pool.widen(cube) for cube in named if cube in search.ledger.proved), "sweep")
+        await search.decide(
+            (search.pool.widen(cube) for cube in named if cube in search.ledger.proved), "sweep"
+        )
 
     async def _relations(self) -> None:
         search = self._search

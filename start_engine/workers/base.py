@@ -26,7 +26,9 @@ class Workers(ABC):
         self._waiting: list[tuple[str, asyncio.Future[None]]] = []
         self._spent: defaultdict[str, float] = defaultdict(float)
 
-    async def run(self, line: str, seconds: float, job: Callable[[*Arguments], Result], *arguments: *Arguments) -> Result:
+    async def run(
+        self, line: str, seconds: float, job: Callable[[*Arguments], Result], *arguments: *Arguments
+    ) -> Result:
         """Run a job that should take at most `seconds`. One that takes far longer is stopped, and lost."""
         await self._admit(line)
         began = time.monotonic()

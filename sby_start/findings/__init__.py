@@ -1,0 +1,1 @@
+"""From proved cubes to a short list: merging them, putting them in words, and ranking them."""

@@ -1,0 +1,161 @@
+"""A finding's evidence: the lines that keep its states away, and a run that shows it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from sby_start.findings.listing import Entry
+from sby_start.findings.losses import Loss
+from sby_start.findings.notes import Notes
+from sby_start.hunt.reference import Reference
+from sby_start.hunt.subject import Subject
+from sby_start.report.folder import TESTS
+from sby_start.report.records import BeTest, Pattern
+from sby_start.testbench import write_testbench, write_vcd
+from start_engine.betest.expose import expose
+from start_engine.betest.near_miss import anchors, approaches
+from start_engine.circuit.simulate import Trace
+from start_engine.cubes import Cube
+from start_engine.reach.samples import members
+from start_engine.search.search import Search
+from yosys_scripts.design import Design
+
+_SECONDS = 1.0
+_SHOWN_GUARDS = 3
+_MOST_GUARDS = 300
+_KNOWN_WAYS = 12
+
+
+@dataclass(frozen=True)
+class Test:
+    kind: Literal["exposing", "near-miss", "regression"]
+    trace: Trace
+    """A run of the reference if the test is exposing, and else of the design."""
+    changed_bits: int | None = None
+
+
+class Evidence:
+    def __init__(
+        self, subject: Subject, search: Search, reference: Reference | None, notes: Mapping[str, Notes]
+    ) -> None:
+        self._subject = subject
+        self._search = search
+        self._reference = reference
+        self._notes = notes
+        self._tests: dict[str, Test] = {}
+        self._steering: defaultdict[int, list[int]] = defaultdict(list)
+        self._lines: defaultdict[int, list[str]] = defaultdict(list)
+        for guard in subject.symbols.guards:
+            literal = subject.literal(guard.value)
+            self._lines[literal >> 1].append(str(guard.source))
+            for word in subject.words_named(guard.steers):
+                self._steering[word].append(literal)
+
+    async def gather(self, entry: Entry, way_in: Trace | None = None) -> None:
+        """`way_in` is a run that enters the loss against an assumption, if there is one."""
+        loss = entry.loss
+        near_miss = way_in or await self._blame(loss) or self._nearest(loss)
+        self._tests[loss.id] = self._test(entry, near_miss)
+        if self._reference and self._tests[loss.id].kind == "exposing":
+            await self._expose(self._reference, loss, near_miss)
+
+    async def _blame(self, loss: Loss) -> Trace | None:
+        """Find the guards that would let the design in if they gave way. The steadiest is the likeliest cause."""
+        search, pool, cubes = self._search, self._search.pool, loss.copies[0]
+        guards = sorted(
+            {literal for word in loss.words for literal in self._steering[word]}, key=self._unsteadiness
+        )
+        starts = anchors(pool, cubes)
+        job = approaches, search.system, cubes, guards[:_MOST_GUARDS], pool.latches(starts).T, _SECONDS
+        found = await search.run("evidence", f"The near miss for {loss.id}", _SECONDS, *job) or []
+        found.sort(key=lambda approach: self._unsteadiness(2 * approach.guard) if approach.guard else 0)
+        lines = (line for approach in found if approach.guard for line in self._lines[approach.guard][:1])
+        self._notes[loss.id].guards = tuple(dict.fromkeys(lines))[:_SHOWN_GUARDS]
+        if not found:
+            return None
+        way = pool.trace(int(starts[found[0].anchor]))
+        return way.first(len(way) - 1).followed_by(found[0].inputs)
+
+    def _unsteadiness(self, guard: int) -> int:
+        return min(self._search.pool.when(literal).bit_count() for literal in (guard, guard ^ 1))
+
+    def _nearest(self, loss: Loss) -> Trace:
+        pool = self._search.pool
+        return pool.trace(pool.earliest(pool.nearest(loss.cubes[0])))
+
+    async def _expose(self, reference: Reference, loss: Loss, near_miss: Trace) -> None:
+        cubes, driven = reference.cubes(loss), frozenset(reference.subject.driven.values())
+        known = _ways_to(reference.search, cubes)
+        job = (
+            expose,
+            reference.search.system,
+            cubes,
+            reference.pairing.trace(near_miss),
+            known,
+            driven,
+            _SECONDS,
+        )
+        if exposure := await self._search.run("evidence", f"The be-test for {loss.id}", 2 * _SECONDS, *job):
+            self._tests[loss.id] = Test("exposing", exposure.trace, exposure.changed_bits)
+            if not exposure.dependable:
+                self._search.troubles.append(
+                    f"The test for {loss.id} relies on undefined values, so a simulator may not follow it."
+                )
+
+    def _test(self, entry: Entry, near_miss: Trace | None = None) -> Test:
+        """The best test that needs no more search."""
+        loss = entry.loss
+        if self._reference and self._notes[loss.id].reference_reaches and entry.verdict != "wanted":
+            return Test("exposing", _ways_to(self._reference.search, self._reference.cubes(loss), 1)[0])
+        if entry.verdict == "wanted" and self._notes[loss.id].assumptions:
+            near_miss = None  # That run breaks an assumption, and would fail as a regression test.
+        return Test(
+            "regression" if entry.verdict == "wanted" else "near-miss", near_miss or self._nearest(loss)
+        )
+
+    def write(self, entry: Entry, design: Design, folder: Path) -> None:
+        loss, notes = entry.loss, self._notes[entry.loss.id]
+        test = self._tests.get(loss.id)
+        if test is None or (test.kind == "regression") != (entry.verdict == "wanted"):
+            test = self._test(entry)
+        notes.testbench, notes.be_test = self.save(loss.id, loss.never, loss.patterns, test, design, folder)
+
+    def save(
+        self, key: str, title: str, cubes: Sequence[Pattern], test: Test, design: Design, folder: Path
+    ) -> tuple[str | None, BeTest]:
+        """Write the testbench, the waveform and the stimulus, and return their records."""
+        subject, other = self._subject, self._reference.subject if self._reference else None
+        names = {name for cube in cubes for name in cube}
+        waveform = (other if other and test.kind == "exposing" else subject).waveform(test.trace, names)
+        (folder / TESTS).mkdir(exist_ok=True)
+        testbench, dump, stimulus = (f"{TESTS}/{key}{ending}" for ending in ("_tb.v", ".vcd", ".json"))
+        write_vcd(folder / dump, subject.symbols, waveform)
+        waveform.save(folder / stimulus)
+        if subject.is_verilog:
+            write_testbench(
+                folder / testbench,
+                design,
+                subject.symbols,
+                waveform,
+                [cube for cube in cubes if not other or cube.keys() <= other.index_of.keys()] or cubes,
+                title=title,
+                kind=test.kind,
+                init="any" if subject.init == "any" else "zero",
+                reference=other.symbols if other else None,
+            )
+        record = BeTest(test.kind, waveform.cycles, test.changed_bits, dump, stimulus)
+        return testbench if subject.is_verilog else None, record
+
+
+def _ways_to(search: Search, cubes: Sequence[Cube], most: int = _KNOWN_WAYS) -> list[Trace]:
+    """Known runs into the cubes: the shortest, then a spread of others."""
+    samples = 0
+    for cube in cubes:
+        samples |= search.pool.where(cube)
+    listed = sorted(members(samples).tolist(), key=search.pool.depth)
+    chosen = listed[: -(-most // 2)] + listed[:: -(-2 * len(listed) // most)]
+    return [search.pool.trace(sample) for sample in list(dict.fromkeys(chosen))[:most]]

@@ -1,0 +1,157 @@
+"""What `hunt` and `check` both do with a list of losses: judge them, explain them, and write their tests."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sby_start.findings.listing import Entry, Listing
+from sby_start.findings.losses import Loss, finding_id
+from sby_start.hunt.clock import Clock
+from sby_start.hunt.evidence import Evidence, Test
+from sby_start.hunt.inquiry import Inquiry
+from sby_start.hunt.reference import Reference
+from sby_start.hunt.subject import Subject
+from sby_start.options import HuntOptions
+from sby_start.report.records import Finding
+from sby_start.waivers import Waiver
+from start_engine.search.campaign import deepen
+from start_engine.search.search import FIRST_ATTEMPTS, Search, together
+from start_engine.workers.base import Workers
+
+_EXPLAINED = 25
+"""So many of the leading findings have their guards traced. Unwanted ones always do."""
+_TESTED = 100
+
+
+class Review:
+    def __init__(
+        self,
+        options: HuntOptions,
+        subject: Subject,
+        corrected: Subject | None,
+        workers: Workers,
+        clock: Clock,
+        waivers: Sequence[Waiver] = (),
+    ) -> None:
+        self._options = options
+        self._subject = subject
+        self._clock = clock
+        self._waivers = waivers
+        self.search = Search(subject.system, workers, clock.search_end, options.seed)
+        self.listing = Listing(subject, subject.matching(options.reachable), waivers)
+        self.inquiry = Inquiry(subject, self.search, self.listing.notes)
+        self.reference = None
+        if corrected:
+            search = Search(corrected.system, workers, clock.search_end, options.seed, "reference ")
+            search.troubles = self.search.troubles
+            self.reference = Reference(subject, corrected, search)
+        self._evidence = Evidence(subject, self.search, self.reference, self.listing.notes)
+
+    async def begin(self) -> None:
+        await self.inquiry.check_assumptions()
+        if self.reference:
+            await Inquiry(self.reference.subject, self.reference.search, {}).check_assumptions()
+
+    def entries(self, losses: Sequence[Loss]) -> list[Entry]:
+        for loss in losses if self.reference else ():
+            self.reference.annotate(loss, self.listing.notes[loss.id])
+        return self.listing.entries(losses)
+
+    def _ranked(self, losses: Sequence[Loss]) -> list[Loss]:
+        return [entry.loss for entry in self.entries(losses)]
+
+    async def judge(self, losses: Sequence[Loss]) -> None:
+        """Ask the questions that can make a loss unwanted."""
+        ranked = self._ranked(losses)
+        await self.inquiry.covers(ranked)
+        if self.reference:
+            await self.reference.decide(loss for loss in ranked if loss.depth is None)
+
+    async def judge_patiently(self, losses: Sequence[Loss]) -> None:
+        """Go on with what the reference neither reached nor was proved to lose. It may lie deep."""
+        await self.judge(losses)
+        if self.reference and (search := self.reference.search).ledger.still_open(list(search.ledger.open)):
+            await deepen(search, search.seconds_left / 3)
+            while await search.persist(list(search.ledger.open)):
+                pass
+
+    async def explain(self, losses: Sequence[Loss]) -> None:
+        """Everything else that a reader wants to know, the most important first."""
+        self.search.deadline = self._clock.review_end
+        ranked, inquiry = self._ranked(losses), self.inquiry
+        await together(inquiry.asserts(ranked), inquiry.causes(ranked), inquiry.assumptions(ranked))
+        entries = self.entries(losses)
+        leading = [
+            e for rank, e in enumerate(entries[:_TESTED]) if rank < _EXPLAINED or e.verdict == "unwanted"
+        ]
+        await together(
+            self.search.each(
+                leading, lambda entry: self._evidence.gather(entry, inquiry.ways_in.get(entry.loss.id))
+            ),
+            inquiry.power_up(ranked),
+        )
+
+    async def test_waivers(self) -> None:
+        """A waived state that has become reachable makes its waiver stale."""
+        cubes = (self._subject.cube(pattern) for waiver in self._waivers for pattern in waiver.cubes)
+        await self.search.decide(filter(None, cubes), "pqe", attempts=FIRST_ATTEMPTS)
+
+    def conclude(self, losses: Sequence[Loss]) -> tuple[Finding, ...]:
+        """The findings, with tests written for as many as time allows, and always for the first."""
+        entries = self.entries(losses)
+        end = min(self._clock.end, time.monotonic() + 1) if self._clock.interrupted else self._clock.end
+        for rank, entry in enumerate(entries):
+            if rank and (time.monotonic() > end or (rank >= _TESTED and entry.verdict != "unwanted")):
+                break
+            self._evidence.write(entry, self._options.design, self._options.output)
+        findings = self.listing.findings(entries)
+        if not any(finding.verdict == "unwanted" for finding in findings):
+            findings = (*self._too_narrow(), *findings)
+        return tuple(replace(finding, rank=rank) for rank, finding in enumerate(findings, 1))
+
+    def _too_narrow(self) -> list[Finding]:
+        """Where the only sign of a bug is that the reference uses bits that a register lacks, that is the finding."""
+        if not self.reference:
+            return []
+        corrected, pool = self.reference.subject, self.reference.search.pool
+        findings = []
+        for word, cubes in self.reference.overflows():
+            register, patterns = self._subject.registers[word], tuple(map(corrected.pattern, cubes))
+            key, never = finding_id(patterns), f"{register.name} >= {1 << len(register.bits)}"
+            test = Test("exposing", pool.trace(pool.earliest(next(filter(None, map(pool.where, cubes))))))
+            testbench, be_test = self._evidence.save(
+                key, never, patterns, test, self._options.design, self._options.output
+            )
+            finding = Finding(
+                key, 0, "proved", "unwanted", "reference", never, patterns, (str(register.source),), testbench
+            )
+            findings.append(
+                replace(
+                    finding,
+                    priority="high",
+                    reason=f"the register has only {len(register.bits)} bits",
+                    verdict_reason="the reference's is wider, and reaches such a value",
+                    any_power_up=True,
+                    be_test=be_test,
+                )
+            )
+        return findings
+
+    def warnings(self) -> list[str]:
+        warnings = [
+            *(self.reference.warnings() if self.reference else ()),
+            *dict.fromkeys(self.search.troubles),
+        ]
+        for waiver in self._waivers:
+            cubes = [self._subject.cube(pattern) for pattern in waiver.cubes]
+            if None in cubes:
+                warnings.append(
+                    f"Waiver {waiver.id} ({waiver.never}) is stale: a register is gone or has another width."
+                )
+            elif any(self.search.pool.where(cube) for cube in cubes if cube):
+                warnings.append(
+                    f"Waiver {waiver.id} ({waiver.never}) is stale: the design now reaches such a state."
+                )
+        return warnings

@@ -1,0 +1,176 @@
+"""One hunt, from the model to the last report."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import time
+from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
+from typing import Literal
+
+from sby_start.findings.losses import Loss, Merger
+from sby_start.hunt.checkpoint import Checkpoint, save_checkpoint
+from sby_start.hunt.clock import Clock, Ending
+from sby_start.hunt.review import Review
+from sby_start.hunt.subject import Subject
+from sby_start.options import HuntOptions
+from sby_start.report.records import Finding, RegisterCoverage, Report, Statistics
+from sby_start.report.store import save_report
+from start_engine.search.campaign import Campaign, explore
+from start_engine.search.contrasting import Contrasting
+from start_engine.search.search import together
+from start_engine.workers.base import Workers
+from start_engine.workers.local import LocalWorkers
+
+_TICK_SECONDS = 0.5
+_REPORTING_SHARE = 0.1
+
+
+@contextlib.asynccontextmanager
+async def open_workers(options: HuntOptions) -> AsyncIterator[Workers]:
+    workers: Workers
+    if options.scheduler:
+        from start_engine.workers.cluster import ClusterWorkers
+
+        workers = await ClusterWorkers.connect(options.scheduler, options.jobs)
+    else:
+        workers = LocalWorkers(options.jobs)
+    try:
+        yield workers
+    finally:
+        await workers.close()
+
+
+class Session:
+    def __init__(
+        self,
+        options: HuntOptions,
+        subject: Subject,
+        review: Review,
+        clock: Clock,
+        checkpoint: Checkpoint,
+        warnings: Sequence[str],
+        on_progress: Callable[[Report], None],
+    ) -> None:
+        self._options = options
+        self._subject = subject
+        self._review = review
+        self._clock = clock
+        self._warnings = warnings
+        self._on_progress = on_progress
+        self._search = search = review.search
+        hints = subject.hints(subject.matching(options.reachable))
+        self._campaign = Campaign(
+            search, hints, options.generators, options.strategy, options.depth, options.seed
+        )
+        self._merger = Merger(subject, search.ledger)
+        self._losses: list[Loss] = []
+        self._findings: tuple[Finding, ...] = ()
+        self._fingerprint = checkpoint.fingerprint
+        self._first_proof: float | None = None
+        self._news, self._unjudged = asyncio.Event(), asyncio.Event()
+        search.on_proof = self._news.set
+        for cube, origin in checkpoint.proved:
+            search.ledger.record_proof(cube, origin)
+        self._campaign.eliminating.rounds_done = checkpoint.rounds_done
+
+    async def run(self) -> Report:
+        clock, review = self._clock, self._review
+        self._publish()
+        ended = await clock.stage(self._hunt(), clock.search_end)
+        if self._search.pool.everything:
+            self._publish()
+            await clock.stage(self._explain(ended), clock.review_end)
+            self._findings = review.conclude(self._losses)
+        return self._report("interrupted" if clock.interrupted else ended)
+
+    async def _hunt(self) -> None:
+        await self._review.begin()
+
+        async def search() -> None:
+            await self._campaign.run(*self._reference_lines())
+            self._regroup()
+            await self._review.judge_patiently(self._losses)
+            self._clock.stop("exhausted")
+
+        await together(search(), self._keep_reporting(), self._keep_judging())
+
+    def _reference_lines(self) -> list[Coroutine[None, None, None]]:
+        reference = self._review.reference
+        if reference is None:
+            return []
+        lines = [explore(reference.search, reference.search.seconds_left / 10)]
+        if "reference" in self._options.generators:
+            lines.append(Contrasting(self._search, reference.search, reference.pairing).run())
+        return lines
+
+    async def _explain(self, ended: Ending) -> None:
+        if ended == "time-limit":
+            await self._review.inquiry.covers(self._losses)
+        await together(self._review.explain(self._losses), self._review.test_waivers())
+
+    async def _keep_reporting(self) -> None:
+        """Publish after each proof, but spend only a small share of the time on it."""
+        while True:
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(self._news.wait(), _TICK_SECONDS)
+            self._news.clear()
+            began = time.monotonic()
+            self._publish()
+            await asyncio.sleep(min((time.monotonic() - began) / _REPORTING_SHARE, 5))
+
+    async def _keep_judging(self) -> None:
+        while True:
+            await self._unjudged.wait()
+            self._unjudged.clear()
+            await self._review.judge(self._losses)
+            self._news.set()
+
+    def _regroup(self) -> None:
+        losses = self._merger.losses(self._campaign.sweeping.enabling)
+        if losses != self._losses:
+            self._losses = losses
+            self._unjudged.set()
+
+    def _publish(self) -> None:
+        self._regroup()
+        findings = self._review.listing.findings(self._review.entries(self._losses))
+        changed, self._findings = findings != self._findings or not findings, findings
+        if self._first_proof is None and any(finding.status == "proved" for finding in findings):
+            self._first_proof = round(self._clock.elapsed, 3)
+        report = self._report("running")
+        if changed:
+            proved = tuple(self._search.ledger.proved.items())
+            checkpoint = Checkpoint(self._fingerprint, proved, self._campaign.eliminating.rounds_done)
+            save_checkpoint(checkpoint, self._options.output)
+            save_report(report, self._options.output)
+        self._on_progress(report)
+        if self._options.first and any(finding.verdict == "unwanted" for finding in findings):
+            self._clock.stop("first")
+
+    def _report(self, ended: Ending | Literal["running"]) -> Report:
+        subject, ledger, pqe = self._subject, self._search.ledger, self._campaign.eliminating
+        swept = self._campaign.sweeping.swept
+        return Report(
+            model=subject.model(self._options.design.reset_cycles),
+            findings=self._findings,
+            ended=ended,
+            registers=tuple(
+                RegisterCoverage(
+                    r.name, len(r.bits), r.source and str(r.source), swept, pqe.targets[i], pqe.solved[i]
+                )
+                for i, r in enumerate(subject.registers)
+            ),
+            statistics=Statistics(
+                seconds=round(self._clock.elapsed, 3),
+                state_bits=len(subject.system.state),
+                gates=len(subject.system.circuit.gates),
+                targets=pqe.targets.total(),
+                solved=pqe.solved.total(),
+                proved=len(ledger.proved),
+                refuted=ledger.refuted,
+                bounded=len(ledger.open),
+                first_proof_seconds=self._first_proof,
+            ),
+            warnings=(*self._warnings, *self._review.warnings()),
+        )

@@ -1,0 +1,217 @@
+"""A design under study: the engine's system, and the way between its bits and the designer's names."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
+
+from sby_start.hunt.sources import Source
+from sby_start.report.records import Model, Pattern
+from sby_start.testbench import Waveform
+from start_engine.candidates.hints import Guard, Hints
+from start_engine.circuit.aig import TRUE, Circuit
+from start_engine.circuit.aiger import parse_aiger, with_outputs_as_bads
+from start_engine.circuit.simulate import Simulator, Trace
+from start_engine.cubes import Cube, cube_of
+from start_engine.errors import InputError
+from start_engine.search.pairing import Pairing
+from start_engine.system import System
+from yosys_scripts.symbols import Port, Property, Register, Symbols
+
+
+class Subject:
+    """Register i of the symbols is word i of the system."""
+
+    def __init__(self, source: Source, init: str) -> None:
+        self.is_verilog = source.symbols is not None
+        circuit = parse_aiger(source.aiger, source.name)
+        if source.symbols is None:
+            circuit, self.symbols = _name_latches(with_outputs_as_bads(circuit), source.name.stem)
+        else:
+            self.symbols = source.symbols
+        self.init = init
+        self.registers = self.symbols.registers
+        self.index_of = {register.name: index for index, register in enumerate(self.registers)}
+        self._probes = circuit.outputs
+        self.any_power_up = self._system(circuit)
+        zeroed = self.symbols.unset_latches if init == "zero" else ()
+        self.system = (
+            replace(self.any_power_up, circuit=circuit.with_zeroed(zeroed)) if zeroed else self.any_power_up
+        )
+
+    def _system(self, circuit: Circuit) -> System:
+        symbols = self.symbols
+        ends = list(accumulate((len(register.bits) for register in self.registers), initial=1))
+        ports = {port.name: port for port in symbols.inputs}
+        resets = (
+            (index, r.active_low) for r in symbols.resets if r.name in ports for index in ports[r.name].inputs
+        )
+        events = [*(b.taken for b in symbols.branches), *(g.value for g in symbols.guards)]
+        return System(
+            circuit,
+            state=tuple(self.literal(probe) for register in self.registers for probe in register.bits),
+            words=tuple(tuple(range(begin, end)) for begin, end in zip(ends, ends[1:], strict=False)),
+            counted=self.literal(symbols.counted),
+            resets=tuple(2 * (index + 1) + low for index, low in resets if index is not None),
+            events=(*map(self.literal, events), *self.covers),
+        )
+
+    def literal(self, probe: int) -> int:
+        return self._probes[probe]
+
+    @cached_property
+    def covers(self) -> dict[int, list[Property]]:
+        """The cover statements, by the literal that says that they are hit."""
+        covers = defaultdict(list)
+        for cover in self.symbols.covers:
+            if cover.hit is not None:
+                covers[self.literal(cover.hit)].append(cover)
+        return dict(covers)
+
+    @cached_property
+    def driven(self) -> dict[tuple[str, int], int]:
+        """The circuit's input behind each free bit of a port. Its other inputs are undefined values."""
+        bits = ((port.name, *entry) for port in self.symbols.inputs for entry in enumerate(port.inputs))
+        return {(name, place): index for name, place, index in bits if index is not None}
+
+    def words_named(self, names: Iterable[str]) -> tuple[int, ...]:
+        """The words of some registers and memories."""
+        return tuple(word for name in names for word in self._words_by_name.get(name, ()))
+
+    @cached_property
+    def _words_by_name(self) -> dict[str, list[int]]:
+        words = defaultdict(list)
+        for index, register in enumerate(self.registers):
+            for name in filter(None, (register.name, register.memory)):
+                words[name].append(index)
+        return dict(words)
+
+    def matching(self, globs: Iterable[str]) -> frozenset[int]:
+        """The words that globs name. Only `*` and `?` are special, since brackets are indexes."""
+        words: set[int] = set()
+        for glob in globs:
+            pattern = re.compile(re.escape(glob).replace(r"\*", ".*").replace(r"\?", "."))
+            found = self.words_named(filter(pattern.fullmatch, self._words_by_name))
+            if not found:
+                close = (
+                    get_close_matches(glob, self._words_by_name, cutoff=0.3) or list(self._words_by_name)[:3]
+                )
+                mend = f"try {' or '.join(close)}" if close else "it has none"
+                raise InputError(f"--reachable {glob}: names no register of {self.symbols.top}; {mend}")
+            words.update(found)
+        return frozenset(words)
+
+    def hints(self, urgent: frozenset[int]) -> Hints:
+        memories = dict.fromkeys(register.memory for register in self.registers if register.memory)
+        branches = (self.literal(branch.taken) for branch in self.symbols.branches if not branch.default)
+        return Hints(
+            families=tuple(self.words_named([memory]) for memory in memories),
+            named={
+                i: values for i, register in enumerate(self.registers) if (values := named_values(register))
+            },
+            conditions=(*self.covers, *branches),
+            guards=tuple(
+                Guard(self.literal(g.value), self.words_named(g.steers)) for g in self.symbols.guards
+            ),
+            urgent=urgent,
+        )
+
+    def paired_with(self, reference: Subject) -> Pairing:
+        words = {
+            i: reference.index_of[r.name]
+            for i, r in enumerate(self.registers)
+            if r.name in reference.index_of
+        }
+        inputs = {
+            index: reference.driven[bit] for bit, index in self.driven.items() if bit in reference.driven
+        }
+        return Pairing(self.system, reference.system, words, inputs)
+
+    def pattern(self, cube: Cube) -> Pattern:
+        digits = {abs(bit): "1" if bit > 0 else "0" for bit in cube}
+        words = self.system.words
+        return {
+            self.registers[index].name: "".join(digits.get(bit, "-") for bit in reversed(words[index]))
+            for index in self.system.words_of(cube)
+        }
+
+    def cube(self, pattern: Pattern) -> Cube | None:
+        """None if a register is missing or has another width."""
+        literals = []
+        for name, digits in pattern.items():
+            word = self.system.words[self.index_of[name]] if name in self.index_of else ()
+            if len(word) != len(digits):
+                return None
+            literals += [
+                bit if d == "1" else -bit for bit, d in zip(word, reversed(digits), strict=True) if d != "-"
+            ]
+        return cube_of(literals)
+
+    def waveform(self, trace: Trace, names: Iterable[str]) -> Waveform:
+        """The ports and the named registers in a run, and under `--init any` those whose start matters."""
+        shown = {*names, *(r.name for r in self.registers if r.unset and self.init == "any")}
+        signals: Sequence[Port | Register] = (
+            *self.symbols.inputs,
+            *self.symbols.outputs,
+            *(register for register in self.registers if register.name in shown),
+        )
+        bits = self._simulator.replay(trace, [self.literal(probe) for each in signals for probe in each.bits])
+        values, begin = {}, 0
+        for signal in signals:
+            rows = np.packbits(bits[:, begin : begin + len(signal.bits)], axis=1, bitorder="little")
+            values[signal.name] = [int.from_bytes(row.tobytes(), "little") for row in rows]
+            begin += len(signal.bits)
+        return Waveform(len(trace), values)
+
+    @cached_property
+    def _simulator(self) -> Simulator:
+        return Simulator(self.system.circuit)
+
+    def model(self, reset_cycles: int) -> Model:
+        symbols = self.symbols
+        return Model(
+            top=symbols.top,
+            clocks=symbols.clocks,
+            resets=tuple("!" * reset.active_low + reset.name for reset in symbols.resets),
+            resets_inferred=symbols.resets_inferred,
+            reset_cycles=reset_cycles,
+            init="aiger" if not self.is_verilog else "any" if self.init == "any" else "zero",
+            assumptions=tuple(map(cite, symbols.assumptions)),
+            notes=symbols.notes,
+        )
+
+
+def named_values(register: Register) -> tuple[int, ...]:
+    """The values of a register that the source mentions."""
+    values = {*register.compared, *register.assigned, *register.value_names}
+    return tuple(sorted(value for value in values if 0 <= value < 1 << len(register.bits)))
+
+
+def cite(statement: Property) -> str:
+    """A label if the designer gave one, and the line."""
+    label = "" if "$" in statement.name or statement.name == str(statement.source) else statement.name
+    return (
+        f"{label} ({statement.source})"
+        if label and statement.source
+        else str(statement.source or statement.name)
+    )
+
+
+def _name_latches(circuit: Circuit, top: str) -> tuple[Circuit, Symbols]:
+    """Probes and symbols for a bare AIGER file."""
+    leaves = circuit.first_gate - 1
+    symbols = Symbols(
+        top=top,
+        registers=tuple(Register(f"l{i}", (circuit.inputs + i,)) for i in range(len(circuit.latches))),
+        counted=leaves,
+        inputs=tuple(Port(f"i{index}", (index,), (index,)) for index in range(circuit.inputs)),
+        assumptions=tuple(Property(f"constraint {index}") for index in range(len(circuit.constraints))),
+    )
+    return replace(circuit, outputs=(*range(2, 2 * leaves + 2, 2), TRUE)), symbols
