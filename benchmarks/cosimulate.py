@@ -14,7 +14,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -89,11 +89,11 @@ def waveform_of(run: Words, signals: Sequence[Port | Register]) -> Waveform:
     )
 
 
-def run_icarus(design: Design, testbench: Path) -> list[str]:
+def run_icarus(symbols: Symbols, testbench: Path) -> list[str]:
     """The values that the testbench prints."""
     program = testbench.with_suffix(".vvp")
     command = ["iverilog", "-DSYNTHESIS", "-gno-assertions", "-s", "sby_start_testbench", "-o", str(program)]
-    command += [*(f"-I{folder}" for folder in design.include_dirs), str(testbench), *map(str, design.files)]
+    command += [*(f"-I{folder}" for folder in symbols.include_dirs), str(testbench), *symbols.sources]
     errors = []
     for generation in ("-g2012", "-g2005"):
         built = subprocess.run(
@@ -108,19 +108,16 @@ def run_icarus(design: Design, testbench: Path) -> list[str]:
     raise CannotCompile(errors[0])
 
 
-def cosimulate(
-    design: Design, model: Elaborated, *, cycles: int = 300, seed: int = 0, init: Init = "zero"
-) -> Comparison:
+def cosimulate(model: Elaborated, *, cycles: int = 300, seed: int = 0, init: Init = "zero") -> Comparison:
     symbols = model.symbols
     run = random_run(read_aiger(model.aiger), symbols, cycles, seed, init)
     watched: list[Port | Register] = [*symbols.registers, *symbols.outputs]
     waveform = waveform_of(run, [*symbols.inputs, *symbols.registers])
     testbench = model.aiger.with_name("cosimulation.v")
-    paths = [signal.path or signal.name for signal in watched]
-    testbench.write_text(
-        templates().from_string(_PRINTER).render(harness(symbols, waveform, init), paths=paths)
-    )
-    printed = run_icarus(design, testbench)
+    context = harness(symbols, waveform, init)
+    paths = [signal.path or signal.name for signal in (*context["symbols"].registers, *symbols.outputs)]
+    testbench.write_text(templates().from_string(_PRINTER).render(context, paths=paths))
+    printed = run_icarus(symbols, testbench)
     comparison = Comparison()
     if len(printed) != cycles * len(watched):
         comparison.mismatches.append(f"Icarus stopped in cycle {len(printed) // len(watched)}")
@@ -163,7 +160,7 @@ def entered(samples: Sequence[Mapping[str, str]], cubes: Sequence[Mapping[str, s
 def _check(design: Design, report: Path | None, cycles: int, seed: int) -> tuple[str, bool]:
     with tempfile.TemporaryDirectory() as folder:
         try:
-            comparison = cosimulate(design, elaborate(design, Path(folder)), cycles=cycles, seed=seed)
+            comparison = cosimulate(elaborate(design, Path(folder)), cycles=cycles, seed=seed)
         except DesignError as error:
             return str(error), False
         except CannotCompile as error:
@@ -185,11 +182,14 @@ def main() -> int:
     parser.add_argument("--cycles", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--reports", type=Path, help="a folder with NAME/report.json for each design")
+    parser.add_argument("--reader", choices=("auto", "yosys", "slang"), default="auto")
     arguments = parser.parse_args()
     agreed = True
     for name, design in read_designs(arguments.folder, arguments.names).items():
         report = arguments.reports and arguments.reports / name / "report.json"
-        summary, good = _check(design, report, arguments.cycles, arguments.seed)
+        summary, good = _check(
+            replace(design, reader=arguments.reader), report, arguments.cycles, arguments.seed
+        )
         print(f"{'ok  ' if good else 'FAIL'} {name}: {summary}", flush=True)
         agreed &= good
     return 0 if agreed else 1

@@ -52,7 +52,7 @@ class Register:
     unset: bool = False
     """Whether some bit has no initial value."""
     switched_off: bool = False
-    """Constant or unused, and a parameter or a tie switches off logic around it."""
+    """Constant or unused only because a parameter or a tie switches its logic off. A guess, for ranking."""
 
 
 @dataclass(frozen=True)
@@ -138,5 +138,8 @@ class Symbols:
     """Whether the one clock ticks by falling."""
     parameters: dict[str, str] = field(default_factory=dict)
     """The top's overridden parameters, as Verilog expressions."""
+    sources: tuple[str, ...] = ()
+    """The files to give a simulator, in order, with file lists expanded. They are absolute paths."""
+    include_dirs: tuple[str, ...] = ()
     defines: dict[str, str | None] = field(default_factory=dict)
     """The macros that were defined from outside, by flags, file lists or the script."""

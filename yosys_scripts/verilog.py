@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
+UNNAMED_BLOCK = re.compile(r"(?<![^.])genblk\d+(?=[.\[])")
 _PLAIN_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_$]*")
 _BASED = re.compile(r"(\d+)?\s*'[sS]?([bBoOdDhH])\s*([0-9a-fA-F_]+)")
 _RADIX = {"b": 2, "o": 8, "d": 10, "h": 16}
@@ -22,6 +23,11 @@ def hierarchical_name(path: str, escaped: Collection[str]) -> str:
         return path
     pattern = rf"(?:^|(?<=\.))(?:{'|'.join(map(re.escape, parts))})(?=$|[.\[])"
     return re.sub(pattern, lambda found: f"\\{found[0]} ", path)
+
+
+def natural_order(name: str) -> list[str]:
+    """A key that sorts `a[2]` before `a[10]`."""
+    return [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
 
 def parse_number(text: str) -> int | None:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from sby_start.testbench.expression import cube_terms, number
+from sby_start.testbench.icarus import icarus_scopes
 from sby_start.testbench.waveform import Waveform, clock_ports
 from yosys_scripts.design import Design
 from yosys_scripts.symbols import Port, Symbols
@@ -60,19 +61,16 @@ def write_testbench(
     reference: Symbols | None = None,
 ) -> None:
     """With `reference`, the symbols of the corrected design, it names only what both designs have."""
-    text = (
-        templates()
-        .get_template("testbench.v.j2")
-        .render(
-            harness(symbols, waveform, init, reference),
-            title=title,
-            kind=kind,
-            file_name=path.name,
-            files=[str(file) for file in design.files],
-            include_dirs=[str(folder) for folder in design.include_dirs],
-            terms=cube_terms(symbols, cubes, scope="dut.", equals="===") or ["1'b0"],
-        )
-    )
+    context = harness(symbols, waveform, init, reference)
+    context |= {
+        "title": title,
+        "kind": kind,
+        "file_name": path.name,
+        "files": [str(file) for file in design.files] or symbols.sources,
+        "include_dirs": [str(folder) for folder in design.include_dirs],
+        "terms": cube_terms(context["symbols"], cubes, scope="dut.", equals="===") or ["1'b0"],
+    }
+    text = templates().get_template("testbench.v.j2").render(context)
     path.write_text(text, "utf-8", "surrogateescape")
 
 
@@ -85,8 +83,11 @@ def harness(
     inputs = [
         _input(port, widths[port.name], symbols, waveform) for port in symbols.inputs if port.name in widths
     ]
+    scopes = icarus_scopes(symbols)
+    symbols = _with_scope_macros(symbols, list(scopes))
     power_up = _power_up(symbols, other, waveform, init)
     return {
+        "scopes": scopes,
         "symbols": symbols,
         "cycles": waveform.cycles,
         "defines": {name: value for name, value in symbols.defines.items() if name != "FORMAL"},
@@ -96,6 +97,18 @@ def harness(
         "power_up_width": max((register.width for register in power_up), default=1),
         "init": init,
     }
+
+
+def _with_scope_macros(symbols: Symbols, scopes: list[str]) -> Symbols:
+    """Reach the registers in these scopes through a macro each, `SCOPE_1` and so on."""
+    macros = {scope: f"`SCOPE_{index}" for index, scope in enumerate(scopes, 1)}
+    registers = []
+    for register in symbols.registers:
+        scope = (register.memory or register.name).rpartition(".")[0]
+        path = register.path or register.name
+        renamed = scope in macros and path.startswith(scope)
+        registers.append(replace(register, path=macros[scope] + path[len(scope) :]) if renamed else register)
+    return replace(symbols, registers=tuple(registers))
 
 
 def _input(port: Port, other_width: int, symbols: Symbols, waveform: Waveform) -> _Input:

@@ -23,9 +23,7 @@ class Influence:
         nodes = netlist.graph.nodes
         masks = self._masks = [0] * len(nodes)
         bits = {group: 1 << index for index, group in enumerate(self.groups)}
-        held = {
-            net: leaf for store in netlist.stores for net, leaf in zip(store.nets, store.held, strict=True)
-        }
+        held = netlist.held
         for variable in variables:
             bit = bits[variable.group]
             for net in variable.nets:
@@ -58,46 +56,6 @@ class Influence:
                 name for name, bit in zip(self.groups, digits, strict=False) if bit == "1"
             )
         return self._names[mask]
-
-
-def find_dead_arms(netlist: Netlist, aig: Aig) -> set[int]:
-    """The `id` of each arm that a parameter or a tie switches off.
-
-    An arm that never runs by mistake, as under `count == 16` with a 4-bit count, is not among them.
-    """
-    mistakes = {
-        cell.ports["Y"][0] >> 1
-        for cell in netlist.operators
-        if cell.kind in COMPARISONS
-        and aig.peek(cell.ports["Y"][0]) in (FALSE, TRUE)
-        and any(aig.peek(bit) not in (FALSE, TRUE, None) for bit in cell.ports["A"] + cell.ports["B"])
-    }
-    dead: set[int] = set()
-    decided: set[int] = set()
-    for arm in netlist.arms:
-        if id(arm.parent) in dead or id(arm.switch) in decided:
-            dead.add(id(arm))
-        elif aig.fold(arm.matches) <= TRUE and not _by_mistake(netlist, aig, arm, mistakes):
-            if aig.fold(arm.matches) == TRUE:
-                decided.add(id(arm.switch))
-            else:
-                dead.add(id(arm))
-    return dead
-
-
-def _by_mistake(netlist: Netlist, aig: Aig, arm: Arm, mistakes: set[int]) -> bool:
-    if len(arm.switch.selector) > 1 and any(aig.fold(bit) > TRUE for bit in arm.switch.selector):
-        return True  # a label that is too wide
-    stack, seen = [arm.matches >> 1], set()
-    while stack and mistakes:
-        index = stack.pop()
-        if index in mistakes:
-            return True
-        node = netlist.graph.nodes[index]
-        if index not in seen and node is not None and aig.peek(2 * index) in (FALSE, TRUE):
-            seen.add(index)
-            stack += [node >> 1] if isinstance(node, int) else [literal >> 1 for literal in node]
-    return False
 
 
 def written_arms(netlist: Netlist, aig: Aig, text: ArmText, dead: set[int]) -> list[tuple[Arm, Location]]:

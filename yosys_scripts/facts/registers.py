@@ -14,6 +14,7 @@ from yosys_scripts.reading.declarations import Declarations, Shape
 from yosys_scripts.reading.rtlil import Memory, Wire
 from yosys_scripts.reading.text import IDENTIFIER, Span
 from yosys_scripts.symbols import Location
+from yosys_scripts.verilog import natural_order
 
 SELECTS = r"(?:\s*\[(?:[^\[\];]|\[[^\[\];]*\])*\]|\s*\.\s*\w+)*"
 _BLOCKING = re.compile(rf"({IDENTIFIER}{SELECTS}|\{{[^{{}}=;]*\}})\s*(?:=(?!=)|\+\+|--|[-+|&^]=)")
@@ -67,11 +68,7 @@ def find_registers(
     for wire in _stateful_wires(netlist, stores, aig, reach):
         variables += [part for part in namer.wire(wire) if any(net in stores for net in part.nets)]
     reach([net for variable in variables for net in variable.nets])
-    return sorted(variables, key=lambda variable: _natural_order(variable.name))
-
-
-def _natural_order(name: str) -> tuple[int, list[str]]:
-    return name.count("."), [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
+    return sorted(variables, key=lambda variable: (variable.name.count("."), natural_order(variable.name)))
 
 
 def _stateful_wires(
@@ -109,10 +106,11 @@ class _Namer:
     def __init__(self, netlist: Netlist, declarations: Declarations) -> None:
         self._sources = netlist.sources
         self._shapes = declarations.shapes
+        self._standard = declarations.standard_path
         self._labels = cache(lambda indices: tuple(f"[{index}]" for index in indices))
 
     def wire(self, wire: Wire) -> Iterator[Variable]:
-        name, width = wire.name[1:], len(wire.bits)
+        name, width = self._standard(wire.name[1:]), len(wire.bits)
         source = self._sources.location(wire.attributes.get("src", ""))
         shape, memory = self._shapes.get(name), None
         word = _WORD.fullmatch(name)
@@ -131,12 +129,11 @@ class _Namer:
 
     def word(self, memory: Memory, address: int, nets: Word) -> Iterator[Variable]:
         source = memory.attributes.get("src", "")
-        name, shape = self._element(memory.name[1:], address, memory.width)
+        path = self._standard(memory.name[1:])
+        name, shape = self._element(path, address, memory.width)
         shape = shape or self._word_range(source, memory.width)
         wire = f"{memory.name[1:]}[{address}]", memory.width, 0
-        return self._split(
-            Variable(name, nets, (), self._sources.location(source), wire, memory.name[1:]), shape
-        )
+        return self._split(Variable(name, nets, (), self._sources.location(source), wire, path), shape)
 
     def _element(self, memory: str, address: int, width: int) -> tuple[str, Shape | None]:
         shape = self._shapes.get(memory)

@@ -8,17 +8,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from yosys_scripts.facts.arms import ArmText
+from yosys_scripts.facts.constants import Constants
 from yosys_scripts.facts.registers import SELECTS, Variable, base_name, block_around
 from yosys_scripts.model.aig import Aig
 from yosys_scripts.model.graph import FALSE, TRUE, Word
 from yosys_scripts.model.netlist import Arm, Copy, Netlist
 from yosys_scripts.model.operators import EQUALITIES
-from yosys_scripts.reading.readers import Reading
 from yosys_scripts.reading.rtlil import Signal, Wire, number
 from yosys_scripts.reading.text import Span
 from yosys_scripts.symbols import Location
 
 _TEMPORARY = re.compile(r"^\$flatten.*?\.(?=\$)|^\\|\$\d*\\?|\[\d+:\d+\](?:\$\d+)?$")
+ASSIGNMENT = re.compile(rf"(?<![\w$])([A-Za-z_][\w$]*){SELECTS}\s*<?=(?!=)(?=([^;]*))")
 # A name that stands alone as an operand or label, and not within arithmetic.
 _LONE_NAME = re.compile(
     r"(?:^|[=?:,(]|&&|\|\|)\s*(?:\w+::)?(`?[A-Za-z_]\w*)(?:\s*\[[^\]]*:[^\]]*\])?\s*(?=$|[?:,;)]|[=!]=|&&|\|\|)"
@@ -38,42 +39,30 @@ def written_name(wire: Wire) -> str:
     return base_name(_TEMPORARY.sub("", _TEMPORARY.sub("", wire.name)))
 
 
-def constants_of(reading: Reading) -> dict[str, int]:
-    """Parameters and enum members by path."""
-    found = {}
-    for target, value in reading.module.connections:
-        wire = reading.module.wire_of(target[0]) if target and reading.module.is_net(target[0]) else None
-        if wire and ("parameter" in wire.attributes or "localparam" in wire.attributes):
-            found[wire.name[1:]] = number(value)
-    return reading.declarations.constants | {
-        name: value for name, value in found.items() if value is not None
-    }
-
-
 class ValueFinder:
     def __init__(
-        self, reading: Reading, netlist: Netlist, aig: Aig, variables: Sequence[Variable], dead_arms: set[int]
+        self, netlist: Netlist, aig: Aig, variables: Sequence[Variable], text: ArmText, constants: Constants
     ) -> None:
         self._netlist = netlist
         self._sources = netlist.sources
         self._aig = aig
         self._variables = variables
-        self._dead_arms = dead_arms
-        self._arms = ArmText(netlist.sources, reading.slang)
-        self._constants = constants_of(reading)
+        self._dead_arms = constants.dead_arms
+        self._arms = text
+        self._constants = constants.values
         self._values = {variable.name: Values(dict(variable.members)) for variable in variables}
         self._by_bits = {self._key(variable.nets): variable for variable in variables}
-        self._inputs = {
-            self._key(wire.bits): wire.name[1:]
-            for wire in netlist.module.wires.values()
-            if wire.direction in ("input", "inout")
-        }
+        ports = (wire for wire in netlist.module.wires.values() if wire.direction in ("input", "inout"))
+        self._origins = {tuple(wire.bits): wire.name[1:] for wire in ports}
+        self._origins |= {tuple(variable.nets): variable.name for variable in variables}
+        self._ends = {net for nets in self._origins for net in nets}
         self._copies_into: defaultdict[str | int, list[Copy]] = defaultdict(list)
         for copy in netlist.copies:
             if copy.target:
                 self._copies_into[self._owner(copy.target[0])].append(copy)
                 if self._owner(copy.target[-1]) != self._owner(copy.target[0]):
                     self._copies_into[self._owner(copy.target[-1])].append(copy)
+        self._assignments: dict[Span, list[tuple[str, Span]]] = {}
         self._word_of = {net: store.nets[0] for _, _, store in netlist.words for net in store.nets}
 
     def find(self) -> dict[str, Values]:
@@ -86,7 +75,7 @@ class ValueFinder:
         widths = {variable.name: len(variable.nets) for variable in self._variables}
         for name, values in self._values.items():  # a state register takes the names of its next state
             for source in values.loads:
-                if widths.get(source) == widths[name] and self._values[source].names:
+                if widths.get(source) == widths[name] and len(self._values[source].names) > 1:
                     values.names = self._values[source].names | values.names
         return self._values
 
@@ -172,24 +161,24 @@ class ValueFinder:
         for copy, value in self._sources_of(word):
             here = copy if copy.source else site
             nets = value[: max((index + 1 for index, bit in enumerate(value) if bit != FALSE), default=0)]
-            key = self._key(nets)
-            origin = self._by_bits[key].name if key in self._by_bits else self._inputs.get(key)
+            origin = self._origins.get(tuple(nets))
             if (constant := self._constant(value)) is not None:
-                if here and (span := self._statement(here, variable, constant) or variable.source):
-                    self._assign(variable, constant, span)
+                self._assign(variable, constant, here)
             elif origin is not None:
                 if origin != variable.name:
                     values.loads[origin] = None
-            elif tuple(nets) not in seen:
+            elif tuple(nets) not in seen and nets[0] not in self._ends:
                 seen.add(tuple(nets))
                 self._follow(variable, nets, here, seen)
 
-    def _assign(self, variable: Variable, value: int, place: Span | Location) -> None:
-        assigned = self._values[variable.name].assigned
-        if isinstance(place, Span):
-            self._record(variable, assigned, value, place)
-        else:
-            assigned.setdefault(value, place)
+    def _assign(self, variable: Variable, value: int, site: Copy | None) -> None:
+        values = self._values[variable.name]
+        if value in values.assigned and (value in values.names or len(variable.nets) == 1):
+            return
+        if site and (span := self._statement(site, variable, value)):
+            self._record(variable, values.assigned, value, span)
+        elif variable.source:
+            values.assigned.setdefault(value, variable.source)
 
     def _sources_of(self, word: Word) -> Iterator[tuple[Copy, Word]]:
         for copy in self._copies_into.get(self._word_of.get(word[0]) or self._owner(word[0]), ()):
@@ -205,9 +194,13 @@ class ValueFinder:
             return around
         module = self._netlist.module
         target = written_name(module.wire_of(copy.target[0])) if module.is_net(copy.target[0]) else ""
-        names = "|".join(re.escape(name) for name in {target, base_name(variable.name)} if name)
-        pattern = re.compile(rf"(?<![\w$])(?:{names}){SELECTS}\s*<?=(?!=)[^;]*")
-        matches = pattern.finditer(around.file.code, around.start, block_around(around).end)
-        found = [Span(around.file, *match.span()) for match in matches]
+        if around not in self._assignments:
+            matches = ASSIGNMENT.finditer(around.file.code, around.start, block_around(around).end)
+            self._assignments[around] = [
+                (match[1], Span(around.file, match.start(), match.end(2))) for match in matches
+            ]
+        found = [
+            span for name, span in self._assignments[around] if name in (target, base_name(variable.name))
+        ]
         named = (span for span in found if self._name_in(span.code, variable, value))
         return next(named, found[0] if found else around._replace(end=around.start))

@@ -8,7 +8,9 @@ from typing import Any
 from yosys_scripts.design import Design, DesignError
 from yosys_scripts.facts import branches
 from yosys_scripts.facts.arms import ArmText
+from yosys_scripts.facts.constants import Constants
 from yosys_scripts.facts.registers import Variable, find_registers
+from yosys_scripts.facts.switched_off import find_switched_off
 from yosys_scripts.facts.values import ValueFinder
 from yosys_scripts.model.aig import Aig, Latch, LoopError
 from yosys_scripts.model.environment import Environment, close_design, ports_of
@@ -53,6 +55,8 @@ class _Builder:
         self._aig = Aig(netlist.graph)
         self._probes: Word = []
         self._followed = 0
+        self._observed: set[int] = set()
+        """The leaves that ports and checks depend on."""
         self._input_index = {leaf: index for index, leaf in enumerate(environment.free.values())}
 
     def _conditions(self, flavor: str) -> list[tuple[Check, int]]:
@@ -94,6 +98,7 @@ class _Builder:
             self._reach(literal for _, literal in pairs) for pairs in self._checks.values()
         )
         self._refuse_false_assumptions(constraints)
+        self._observed = set(self._aig.leaves)
         variables = find_registers(netlist, reading.declarations, self._aig, self._reach)
         facts = self._facts(variables)
         covers = self._properties("cover")
@@ -120,6 +125,8 @@ class _Builder:
             multiclock=environment.clocking.multiclock,
             falling_edge=environment.clocking.falling_edge,
             parameters=reading.recipe.parameters,
+            sources=netlist.sources.originals(reading.recipe.copies),
+            include_dirs=netlist.sources.include_path(),
             defines=reading.recipe.defines,
             **facts,
         )
@@ -155,12 +162,13 @@ class _Builder:
     def _facts(self, variables: list[Variable]) -> dict[str, Any]:
         netlist, aig = self._netlist, self._aig
         text = ArmText(netlist.sources, self._reading.slang)
-        dead = branches.find_dead_arms(netlist, aig)
-        arms = branches.written_arms(netlist, aig, text, dead)
+        constants = Constants(self._reading, netlist, aig)
+        arms = branches.written_arms(netlist, aig, text, constants.dead_arms)
         self._reach(())
         influence = branches.Influence(netlist, aig, variables)
-        values = ValueFinder(self._reading, netlist, aig, variables, dead).find()
-        unset = {net for store in netlist.stores for net in store.nets} - netlist.initial.keys()
+        values = ValueFinder(netlist, aig, variables, text, constants).find()
+        off = find_switched_off(netlist, aig, variables, constants, influence, self._observed)
+        unset = netlist.held.keys() - netlist.initial.keys()
         registers = []
         for variable in variables:
             found = values[variable.name]
@@ -177,6 +185,7 @@ class _Builder:
                 tuple(found.loads),
                 path="" if path == variable.name else path,
                 wire=variable.wire,
+                switched_off=variable.name in off,
                 unset=not unset.isdisjoint(variable.nets),
             )
             registers.append(register)
@@ -189,9 +198,7 @@ class _Builder:
     def _latches(self, variables: list[Variable]) -> list[Latch]:
         """The registers' latches in order, then the helpers."""
         netlist, aig = self._netlist, self._aig
-        held = {
-            net: leaf for store in netlist.stores for net, leaf in zip(store.nets, store.held, strict=True)
-        }
+        held = netlist.held
         named = (held.get(net, FALSE) for variable in variables for net in variable.nets)
         leaves = (leaf for leaf in dict.fromkeys((*named, *aig.leaves)) if leaf in netlist.states)
         met = [(leaf, netlist.states[leaf]) for leaf in leaves if aig.peek(leaf) is not None]

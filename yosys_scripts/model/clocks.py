@@ -41,8 +41,9 @@ def plan_clocks(netlist: Netlist, multiclock: bool, resets: Collection[int]) -> 
     used += [trigger for check in netlist.checks for trigger in check.triggers]
     clocks = {clock: plain.rewrite(clock) for clock in dict.fromkeys(used) if clock is not None}
     edges = [edge for edge in dict.fromkeys(clocks.values()) if edge > TRUE]
-    stored = {bit for store in netlist.stores for bit in (*store.nets, *store.held)} | netlist.states.keys()
-    direct = [edge & ~1 for edge in edges if graph.nodes[edge >> 1] is None and edge & ~1 not in stored]
+    others = {bit for store in netlist.stores for bit in (*store.nets, *store.held)} | netlist.states.keys()
+    others |= set(resets)
+    direct = [edge & ~1 for edge in edges if graph.nodes[edge >> 1] is None and edge & ~1 not in others]
     gates = {
         enable for store in netlist.stores for override in store.overrides for enable in override.enables
     }
@@ -53,7 +54,7 @@ def plan_clocks(netlist: Netlist, multiclock: bool, resets: Collection[int]) -> 
         return clocking
     sources = dict.fromkeys(direct)
     for edge in edges:
-        sources |= dict.fromkeys(_sources_behind(netlist, edge, sources.keys(), stored | set(resets)))
+        sources |= dict.fromkeys(_sources_behind(netlist, edge, sources.keys(), others))
     clocking = Clocking(list(sources), True, next_levels={source: graph.leaf() for source in sources})
     _Edges(netlist, clocking).find(clocks)
     return clocking

@@ -53,10 +53,6 @@ def close_design(netlist: Netlist, design: Design, reading: Reading) -> Environm
     resets = _choose_resets(netlist, design, untied)
     asserted = {net: int(not reset.active_low) for reset in resets for net in inputs[reset.name].bits}
     clocking = plan_clocks(netlist, reading.recipe.multiclock, asserted)
-    if clash := next((source for source in clocking.sources if source in asserted), None):
-        raise DesignError(
-            f"{netlist.name_of(clash)} is a clock, so it cannot be the reset; name another input"
-        )
     steps = design.reset_cycles * (2 if clocking.next_levels else 1) if resets else 0
     clocks = [_clock_name(netlist, source) for source in clocking.sources]
     environment = Environment(clocking, clocks, resets, steps, _after(netlist, steps), {}, {})
@@ -107,16 +103,21 @@ def _separate_resets_from_clocks(netlist: Netlist) -> None:
 def _choose_resets(netlist: Netlist, design: Design, inputs: dict[str, Wire]) -> list[Reset]:
     if not 1 <= design.reset_cycles <= limits.RESET_CYCLES:
         raise DesignError(f"--reset-cycles {design.reset_cycles}: expected 1 to {limits.RESET_CYCLES}")
-    if design.resets is not None:
-        if len({reset.name for reset in design.resets}) < len(set(design.resets)):
-            raise DesignError("one input is given as a reset of both polarities; leave out one of the two")
-        return list(dict.fromkeys(design.resets))
     plain = Rewriter(netlist.graph)
-    clocks = {
-        plain.rewrite(w.clock) & ~1 for store in netlist.stores for w in store.writes if w.clock is not None
-    }
-    candidates = [wire for wire in inputs.values() if len(wire.bits) == 1 and wire.bits[0] not in clocks]
-    return infer_resets(netlist, candidates) if candidates else []
+    used = {write.clock for store in netlist.stores for write in store.writes if write.clock is not None}
+    clocks = {plain.rewrite(clock) & ~1 for clock in used}
+    if design.resets is None:
+        candidates = [wire for wire in inputs.values() if len(wire.bits) == 1 and {wire.bits[0]} != clocks]
+        return infer_resets(netlist, candidates) if candidates else []
+    resets = list(dict.fromkeys(design.resets))
+    for reset in resets:
+        if set(inputs[reset.name].bits) == clocks:
+            raise DesignError(f"{reset.name} is the clock, so it cannot be the reset; name another input")
+        if Reset(reset.name, not reset.active_low) in resets:
+            raise DesignError(
+                f"{reset.name} is given as a reset of both polarities; leave out one of the two"
+            )
+    return resets
 
 
 def _clock_name(netlist: Netlist, source: int) -> str:

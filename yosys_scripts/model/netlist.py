@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from yosys_scripts.model.graph import FALSE, TRUE, Graph, Word
@@ -110,6 +111,11 @@ class Netlist:
     def add_store(self, nets: Word, source: str) -> Store:
         self.stores.append(Store(nets, self.graph.leaves(len(nets)), source))
         return self.stores[-1]
+
+    @cached_property
+    def held(self) -> dict[int, int]:
+        """The leaf behind each net of a store. Lowering must be over."""
+        return {net: leaf for store in self.stores for net, leaf in zip(store.nets, store.held, strict=True)}
 
     def delay(self, literal: int) -> int:
         """A latch of our own that starts at 0."""

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 from yosys_scripts.reading.rtlil import Module
@@ -15,6 +16,7 @@ from yosys_scripts.verilog import parse_number
 
 _ATOMS = {"byte": 8, "shortint": 16, "int": 32, "integer": 32, "longint": 64, "time": 64}
 _TOKEN = re.compile(r"\$?(?:\[-?\d+:-?\d+\])+|[{};]|[^\s{};\[$]+(?:\$(?!\[)[^\s{};\[$]*)*")
+_CHAINED_BLOCK = re.compile(r"genblk\d+\.[^.]+\.")
 _SCOPES = ("Instance", "InstanceArray", "GenerateBlock", "GenerateBlockArray", "StatementBlock")
 
 
@@ -48,10 +50,21 @@ class Declarations:
     shapes: dict[str, Shape] = field(default_factory=dict)
     constants: dict[str, int] = field(default_factory=dict)
 
+    def standard_path(self, path: str) -> str:
+        """Yosys's own reader gives each `else if` of a generate chain a scope. The standard gives it none."""
+        *scopes, name = path.split(".")
+        if not self.shapes or not _CHAINED_BLOCK.search(path):
+            return path
+        optional = [[f"{scope}."] + [""] * bool(re.fullmatch(r"genblk\d+", scope)) for scope in scopes]
+        spellings = ("".join(choice) for choice in product(*optional))
+        known = (scope for scope in spellings if scope + name.partition("[")[0] in self.shapes)
+        return next(known, path[: -len(name)]) + name
+
 
 def needs_slang_types(module: Module, sources: Sources) -> bool:
     """Whether the sources declare something that RTLIL cannot describe."""
     typed = any("wiretype" in wire.attributes for wire in module.wires.values())
+    typed |= any(_CHAINED_BLOCK.search(name) for name in (*module.wires, *module.memories) if name[0] == "\\")
     dimensions = (
         r"\b(?:reg|logic|bit)\s*(?:signed\s*)?(?:\[[^\]]*\]\s*)?(?:\w+\s*\[[^\]]*\]\s*|(?<=[\]\s]))\["
     )

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from pathlib import Path
 
@@ -50,6 +50,10 @@ class Sources:
         copy.write_text(text + "\n", "utf-8", "surrogateescape")
         return copy
 
+    def originals(self, copies: Collection[Path]) -> tuple[str, ...]:
+        by_copy = {copy: original for original, copy in self._copies.items()}
+        return tuple(str(by_copy[copy]) for copy in copies if copy in by_copy)
+
     def write(self, name: str, text: str) -> Path:
         """Put a file of our own beside the copies."""
         (self.scratch / name).write_text(text, "utf-8", "surrogateescape")
@@ -63,6 +67,10 @@ class Sources:
                 self._links[folder] = self.scratch / f"folder{len(self._links)}"
                 self._links[folder].symlink_to(folder)
         return list(self._links.values())
+
+    def include_path(self) -> tuple[str, ...]:
+        """The folders in which includes have been sought."""
+        return tuple(map(str, self._links))
 
     def _shown(self, path: Path) -> str:
         for inside in (path, *path.parents):
