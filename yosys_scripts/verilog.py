@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 UNNAMED_BLOCK = re.compile(r"(?<![^.])genblk\d+(?=[.\[])")
 _PLAIN_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_$]*")
@@ -23,6 +23,34 @@ def hierarchical_name(path: str, escaped: Collection[str]) -> str:
         return path
     pattern = rf"(?:^|(?<=\.))(?:{'|'.join(map(re.escape, parts))})(?=$|[.\[])"
     return re.sub(pattern, lambda found: f"\\{found[0]} ", path)
+
+
+def base_name(path: str) -> str:
+    """`Data` for `u.Data[2]`."""
+    return re.sub(r"(?:\[-?\d+\])+$", "", path).rpartition(".")[2]
+
+
+def look_up(name: str, constants: Mapping[str, int], path: str) -> int | None:
+    """A constant's value, as seen from the scope of the signal at `path`."""
+    while "." in path:
+        path = path.rpartition(".")[0]
+        if f"{path}.{name}" in constants:
+            return constants[f"{path}.{name}"]
+    return constants.get(name)
+
+
+def evaluate(text: str, constants: Mapping[str, int], path: str) -> int | None:
+    """A sum of products of numbers and constants, such as a range's `2*WIDTH-1`. None for anything else."""
+    total = 0
+    for term in re.split(r"(?<=[\w ])(?=[-+])", text.strip()):
+        product = -1 if term.startswith("-") else 1
+        for factor in map(str.strip, term.lstrip("+-").split("*")):
+            value = parse_number(factor) if factor[:1].isdigit() else look_up(factor, constants, path)
+            if value is None:
+                return None
+            product *= value
+        total += product
+    return total
 
 
 def natural_order(name: str) -> list[str]:

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from yosys_scripts.facts.arms import ArmText
 from yosys_scripts.facts.registers import Variable
-from yosys_scripts.facts.values import written_name
 from yosys_scripts.model.aig import Aig
 from yosys_scripts.model.graph import FALSE, TRUE
 from yosys_scripts.model.netlist import Arm, Copy, Netlist
 from yosys_scripts.model.operators import COMPARISONS
+from yosys_scripts.reading.rtlil import written_name
 from yosys_scripts.symbols import Branch, Guard, Location, Probe
 
 

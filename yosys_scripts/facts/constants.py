@@ -8,7 +8,7 @@ from yosys_scripts.model.aig import Aig
 from yosys_scripts.model.graph import FALSE, TRUE
 from yosys_scripts.model.netlist import Arm, Netlist
 from yosys_scripts.reading.readers import Reading
-from yosys_scripts.reading.rtlil import WILDCARD, Signal, number
+from yosys_scripts.reading.rtlil import WILDCARD, Signal
 
 _PROCESS_RESULT = re.compile(r"\$\d+\\")
 _LOGIC = ("$logic_and", "$logic_or", "$and", "$or", "$mux")
@@ -20,7 +20,7 @@ class Constants:
         self._aig = aig
         self._drivers = {net: cell for cell in netlist.operators for net in cell.ports["Y"]}
         self._configured: dict[int, bool] = {FALSE: True, TRUE: True}
-        self.values = reading.declarations.constants | _parameters(netlist)
+        self.values = reading.declarations.constants | netlist.module.parameters()
         """Parameters and enum members, by path."""
         self.dead_arms = self._find_dead_arms()
         """The `id` of each arm that a parameter or a tie switches off."""
@@ -66,17 +66,3 @@ class Constants:
         bits = [bit for signal in (arm.switch.selector, *arm.case.labels) for bit in signal if bit > WILDCARD]
         self._aig.word(bits)
         return all(map(self.configured, bits))
-
-
-def _parameters(netlist: Netlist) -> dict[str, int]:
-    """Yosys's own reader is asked to make a wire of each."""
-    module, found = netlist.module, {}
-    for target, bits in module.connections:
-        wire = module.wire_of(target[0]) if target and module.is_net(target[0]) else None
-        if (
-            wire
-            and wire.attributes.keys() & {"parameter", "localparam"}
-            and (value := number(bits)) is not None
-        ):
-            found[wire.name[1:]] = value
-    return found

@@ -14,7 +14,7 @@ from yosys_scripts.reading.declarations import Declarations, Shape
 from yosys_scripts.reading.rtlil import Memory, Wire
 from yosys_scripts.reading.text import IDENTIFIER, Span
 from yosys_scripts.symbols import Location
-from yosys_scripts.verilog import natural_order
+from yosys_scripts.verilog import base_name, evaluate, natural_order
 
 SELECTS = r"(?:\s*\[(?:[^\[\];]|\[[^\[\];]*\])*\]|\s*\.\s*\w+)*"
 _BLOCKING = re.compile(rf"({IDENTIFIER}{SELECTS}|\{{[^{{}}=;]*\}})\s*(?:=(?!=)|\+\+|--|[-+|&^]=)")
@@ -47,11 +47,6 @@ def block_around(span: Span) -> Span:
     return Span(span.file, span.start, end.start() if end else len(span.file.code))
 
 
-def base_name(path: str) -> str:
-    """`Data` for `u.Data[2]`."""
-    return re.sub(r"(?:\[-?\d+\])+$", "", path).rpartition(".")[2]
-
-
 def find_registers(
     netlist: Netlist, declarations: Declarations, aig: Aig, reach: Callable[[Word], object]
 ) -> list[Variable]:
@@ -65,14 +60,18 @@ def find_registers(
         for variable in namer.word(memory, address, store.nets)
     ]
     reach([net for variable in variables for net in variable.nets])
-    for wire in _stateful_wires(netlist, stores, aig, reach):
+    for wire in _stateful_wires(netlist, declarations, stores, aig, reach):
         variables += [part for part in namer.wire(wire) if any(net in stores for net in part.nets)]
     reach([net for variable in variables for net in variable.nets])
     return sorted(variables, key=lambda variable: (variable.name.count("."), natural_order(variable.name)))
 
 
 def _stateful_wires(
-    netlist: Netlist, stores: dict[int, Store], aig: Aig, reach: Callable[[Word], object]
+    netlist: Netlist,
+    declarations: Declarations,
+    stores: dict[int, Store],
+    aig: Aig,
+    reach: Callable[[Word], object],
 ) -> list[Wire]:
     """A variable assigned with `<=` is a register even if unused. One assigned with `=` must be read."""
     read = {net for cell in netlist.operators for port in "ABS" for net in cell.ports.get(port, ())}
@@ -85,13 +84,15 @@ def _stateful_wires(
         names = (re.findall(IDENTIFIER, re.sub(r"\[[^\]]*\]", "", target)) for target in targets)
         return {name.removeprefix("\\") for found in names for name in found}
 
+    subroutines = declarations.subroutines
     wires = []
     for wire in netlist.module.wires.values():
         own = list({id(stores[net]): stores[net] for net in wire.bits if net in stores}.values())
         if own and is_declared(wire.name) and "nosync" not in wire.attributes:
             wires.append((wire, own))
             integer = wire.signed and len(wire.bits) == 32
-            temporary = integer or base_name(wire.name[1:]) in assigned_at_once(own[0].source)
+            local = not subroutines.isdisjoint(wire.name[1:].split(".")[:-1])
+            temporary = integer or local or base_name(wire.name[1:]) in assigned_at_once(own[0].source)
             if not temporary or not read.isdisjoint(wire.bits):
                 reach(wire.bits)
 
@@ -107,6 +108,8 @@ class _Namer:
         self._sources = netlist.sources
         self._shapes = declarations.shapes
         self._standard = declarations.standard_path
+        self._parameters = netlist.module.parameters()
+        self._word_range = cache(self._declared_range)
         self._labels = cache(lambda indices: tuple(f"[{index}]" for index in indices))
 
     def wire(self, wire: Wire) -> Iterator[Variable]:
@@ -131,7 +134,7 @@ class _Namer:
         source = memory.attributes.get("src", "")
         path = self._standard(memory.name[1:])
         name, shape = self._element(path, address, memory.width)
-        shape = shape or self._word_range(source, memory.width)
+        shape = shape or self._word_range(memory.name[1:], source, memory.width)
         wire = f"{memory.name[1:]}[{address}]", memory.width, 0
         return self._split(Variable(name, nets, (), self._sources.location(source), wire, path), shape)
 
@@ -141,23 +144,24 @@ class _Namer:
             return f"{memory}[{address}]", None
         if shape.element.width == width:
             return f"{memory}[{address}]", shape.element
-        # Yosys's own reader counts through all the dimensions, from the rightmost word.
+        # Yosys's own reader counts through all the dimensions, from the leftmost word.
         position = address * width
         while shape.element is not None and shape.width > width and position < shape.width:
             index, position = divmod(position, shape.element.width)
-            memory, shape = f"{memory}[{shape.indices()[index]}]", shape.element
+            memory, shape = f"{memory}[{shape.indices()[-1 - index]}]", shape.element
         return memory, shape
 
-    def _word_range(self, source: str, width: int) -> Shape:
-        """RTLIL keeps no range for a memory's words. The end that is a plain number gives it away."""
+    def _declared_range(self, path: str, source: str, width: int) -> Shape:
+        """RTLIL keeps no range for a memory's words, so it is read from the declaration."""
         span = self._sources.span(source)
         before = span.file.code[max(span.start - 200, 0) : span.start].rpartition(";")[2] if span else ""
         found = re.search(r"\[([^\[\]:]*):([^\[\]:]*)\]", before)
-        left, right = (end.strip() for end in found.groups()) if found else ("", "0")
-        if left.isdigit() and (int(left) < int(right) if right.isdigit() else int(left) <= 1):
-            return Shape(width, int(left), int(left) + width - 1, Shape(1))
-        low = int(right) if right.isdigit() else 0
-        return Shape(width, low + width - 1, low, Shape(1))
+        left, right = (
+            evaluate(end, self._parameters, path) for end in (found.groups() if found else ("", "0"))
+        )
+        if left is not None and (left < right if right is not None else left <= 1):
+            return Shape(width, left, left + width - 1, Shape(1))
+        return Shape(width, (right or 0) + width - 1, right or 0, Shape(1))
 
     def _split(self, whole: Variable, shape: Shape) -> Iterator[Variable]:
         parts = shape.parts()

@@ -14,11 +14,13 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from yosys_scripts.facts.branches import Influence
 from yosys_scripts.facts.constants import Constants
-from yosys_scripts.facts.registers import Variable, base_name
-from yosys_scripts.facts.values import ASSIGNMENT, written_name
+from yosys_scripts.facts.registers import Variable
+from yosys_scripts.facts.values import ASSIGNMENT
 from yosys_scripts.model.aig import Aig, LoopError
 from yosys_scripts.model.graph import FALSE, TRUE
 from yosys_scripts.model.netlist import Netlist, State
+from yosys_scripts.reading.rtlil import written_name
+from yosys_scripts.verilog import base_name
 
 _CHOICE = r"(?:(?<![=!>])=|[(:?])\s*!?(\w+)\s*(?:\?|&&)"
 

@@ -9,16 +9,16 @@ from dataclasses import dataclass, field
 
 from yosys_scripts.facts.arms import ArmText
 from yosys_scripts.facts.constants import Constants
-from yosys_scripts.facts.registers import SELECTS, Variable, base_name, block_around
+from yosys_scripts.facts.registers import SELECTS, Variable, block_around
 from yosys_scripts.model.aig import Aig
 from yosys_scripts.model.graph import FALSE, TRUE, Word
 from yosys_scripts.model.netlist import Arm, Copy, Netlist
 from yosys_scripts.model.operators import EQUALITIES
-from yosys_scripts.reading.rtlil import Signal, Wire, number
+from yosys_scripts.reading.rtlil import Signal, number, written_name
 from yosys_scripts.reading.text import Span
 from yosys_scripts.symbols import Location
+from yosys_scripts.verilog import base_name, look_up
 
-_TEMPORARY = re.compile(r"^\$flatten.*?\.(?=\$)|^\\|\$\d*\\?|\[\d+:\d+\](?:\$\d+)?$")
 ASSIGNMENT = re.compile(rf"(?<![\w$])([A-Za-z_][\w$]*){SELECTS}\s*<?=(?!=)(?=([^;]*))")
 # A name that stands alone as an operand or label, and not within arithmetic.
 _LONE_NAME = re.compile(
@@ -32,11 +32,6 @@ class Values:
     compared: dict[int, Location] = field(default_factory=dict)
     assigned: dict[int, Location] = field(default_factory=dict)
     loads: dict[str, None] = field(default_factory=dict)
-
-
-def written_name(wire: Wire) -> str:
-    """The variable behind one of a reader's temporaries: `state` for `$2\\state[1:0]` or `$state$4`."""
-    return base_name(_TEMPORARY.sub("", _TEMPORARY.sub("", wire.name)))
 
 
 class ValueFinder:
@@ -147,13 +142,7 @@ class ValueFinder:
 
     def _look_up(self, path: str, name: str) -> int | None:
         """A constant's value, as seen from the scope of the register at `path`."""
-        if name[0] == "`":
-            return self._sources.macros.get(name[1:])
-        while "." in path:
-            path = path.rpartition(".")[0]
-            if f"{path}.{name}" in self._constants:
-                return self._constants[f"{path}.{name}"]
-        return self._constants.get(name)
+        return self._sources.macros.get(name[1:]) if name[0] == "`" else look_up(name, self._constants, path)
 
     def _follow(self, variable: Variable, word: Word, site: Copy | None, seen: set[tuple[int, ...]]) -> None:
         """Walk back through copies from `word`, which is the register or is assigned to it at `site`."""

@@ -13,8 +13,8 @@ from yosys_scripts.model.netlist import Arm, Copy, Netlist, Override, Write
 from yosys_scripts.reading.rtlil import UNDEFINED, WILDCARD, Case, Process, Signal, Switch, Sync
 
 _WIDEST_COMPLETE_CASE = 12
-_WRITE_ADDRESS = re.compile(r"(\$(?:memwr|mem2reg_wr)\$.*)_ADDR")
-_WRITE_OPERAND = re.compile(r"(\$(?:memwr|mem2reg_wr)\$.*)_(?:ADDR|DATA)")
+_WRITE_ADDRESS = re.compile(r"(\$memwr\$.*)_ADDR")
+_WRITE_OPERAND = re.compile(r"(\$memwr\$.*)_(?:ADDR|DATA)")
 
 Values = ChainMap[int, int]
 """What has been assigned to each net so far. A net that is missing is not read on this path."""
@@ -90,7 +90,7 @@ class _Lowering:
         complete = _is_complete(selector, switch)
         # The readers add switches of their own, and the test of an asynchronous reset has become constant.
         spent = self._resets and parent is None and max(selector, default=0) <= TRUE
-        written = bool(switch.source) and not spent
+        written = bool(switch.source) and not spent and not switch.is_access()
         results: list[tuple[int, dict[int, int]]] = []
         for case in switch.cases:
             if complete and not case.labels and case is switch.cases[-1]:

@@ -45,10 +45,12 @@ class Shape:
 
 @dataclass
 class Declarations:
-    """Both are keyed by path below the top. A package's constants are at the top."""
+    """Shapes and constants are keyed by path below the top. A package's constants are at the top."""
 
     shapes: dict[str, Shape] = field(default_factory=dict)
     constants: dict[str, int] = field(default_factory=dict)
+    subroutines: set[str] = field(default_factory=set)
+    """The names of functions and tasks."""
 
     def standard_path(self, path: str) -> str:
         """Yosys's own reader gives each `else if` of a generate chain a scope. The standard gives it none."""
@@ -110,6 +112,8 @@ class _Walker:
             elif kind in ("Parameter", "EnumValue"):
                 if (value := parse_number(str(member.get("value")))) is not None:
                     self.found.constants[path] = value
+            elif kind == "Subroutine":
+                self.found.subroutines.add(member["name"])
             elif kind in ("Package", "EnumType"):
                 self.walk(member, prefix)
             elif kind in _SCOPES:

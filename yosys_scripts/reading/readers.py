@@ -9,6 +9,7 @@ from pathlib import Path
 
 from yosys_scripts.design import Design, DesignError
 from yosys_scripts.reading import diagnostics
+from yosys_scripts.reading.arrays import restore_indices
 from yosys_scripts.reading.declarations import Declarations, declarations_from_slang, needs_slang_types
 from yosys_scripts.reading.recipe import Recipe, recipe_for_files, slang_commands, yosys_commands
 from yosys_scripts.reading.rtlil import Memory, Module, Wire, load_module
@@ -51,7 +52,7 @@ def read_design(design: Design, scratch: Path) -> Reading:
     errors: dict[bool, str] = {}
     doubtful: Reading | None = None
     for attempt in _attempts(design, recipe, sources):
-        if doubtful and not attempt.slang:
+        if doubtful and (attempt.note or not attempt.slang):
             continue
         log, module = _run(attempt, sources)
         if module is None:
@@ -62,6 +63,7 @@ def read_design(design: Design, scratch: Path) -> Reading:
         if doubt is None:
             return _with_types(reading)
         reading.warnings.append(doubt)
+        reading.notes.append(doubt)
         doubtful = reading
     if doubtful:
         return _with_types(doubtful)
@@ -104,11 +106,17 @@ def _reading(module: Module, log: str, attempt: _Attempt, recipe: Recipe, source
 def _doubt(reading: Reading, log: str) -> str | None:
     """Why slang's reading would be better than this one of Yosys's."""
     sources = reading.sources
+    lost = restore_indices(reading.module, sources)
     if unresolved := diagnostics.unresolved_reference(log, sources):
         return f"{unresolved}, so it is a free input."
     for process in reading.module.processes:
         if sum(sync.kind.endswith("edge") for sync in process.syncs) > 1:
             return f"{sources.place(process.body.source)}Yosys's own reader finds no reset in this block."
+    if lost:
+        return (
+            f"{sources.place(lost[0])}Yosys's own reader may have cut this index short, so the access is "
+            "taken to be out of range at any time; put the index in a wire of its own."
+        )
     variables: list[Memory | Wire] = [*reading.module.memories.values(), *reading.module.wires.values()]
     for declared in variables:
         span = sources.span(declared.attributes.get("src", "")) if declared.name[0] == "\\" else None

@@ -6,8 +6,11 @@ does not expose a process's memory writes.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+
+from yosys_scripts.verilog import base_name
 
 Signal = list[int]
 """Bits, least significant first. A wire's bit is an even number from 4 up; the constants are below."""
@@ -16,6 +19,7 @@ UNDEFINED = 2
 WILDCARD = 3
 FIRST_NET = 4
 _BITS = {"0": 0, "1": 1, "x": UNDEFINED, "z": UNDEFINED, "m": UNDEFINED, "-": WILDCARD}
+_TEMPORARY = re.compile(r"^\$flatten.*?\.(?=\$)|^\\|\$\d*\\?|\[\d+:\d+\](?:\$\d+)?$")
 
 Attributes = dict[str, str]
 
@@ -69,6 +73,10 @@ class Switch:
     source: str
     cases: list[Case] = field(default_factory=list)
 
+    def is_access(self) -> bool:
+        """Whether Yosys made this switch to index an array, and the designer wrote no `case`."""
+        return bool(self.source and self.selector and self.cases) and self.cases[0].source == self.source
+
 
 @dataclass(slots=True)
 class MemoryWrite:
@@ -110,6 +118,24 @@ class Module:
 
     def is_net(self, bit: int) -> bool:
         return FIRST_NET <= bit < FIRST_NET + 2 * len(self.owners)
+
+    def parameters(self) -> dict[str, int]:
+        """Their values by path. Yosys's own reader is asked to make a wire of each."""
+        found = {}
+        for target, bits in self.connections:
+            wire = self.wire_of(target[0]) if target and self.is_net(target[0]) else None
+            if (
+                wire
+                and wire.attributes.keys() & {"parameter", "localparam"}
+                and (value := number(bits)) is not None
+            ):
+                found[wire.name[1:]] = value
+        return found
+
+
+def written_name(wire: Wire) -> str:
+    """The variable behind one of a reader's temporaries: `state` for `$2\\state[1:0]` or `$state$4`."""
+    return base_name(_TEMPORARY.sub("", _TEMPORARY.sub("", wire.name)))
 
 
 def constant(text: str) -> Signal:

@@ -188,7 +188,7 @@ class _Follower:
         self.recipe.yosys_only = True
         for path in (path for name in arguments if name[0] != "-" for path in self._paths(name)):
             copy = self._sources.add(path, verilog=False)
-            self.reads.append(f"read_rtlil {copy}")
+            self.reads += [f"read_rtlil {copy}", "memory_unpack"]
             modules = re.findall(r"(\\top 1\n(?:attr.*\n)*)?module \\(\S+)", read_text(copy, str(path)))
             self.netlist_top = max(reversed(modules), key=lambda found: bool(found[0]), default=("", None))[1]
 

@@ -45,6 +45,8 @@ class Sources:
         copy = self._copies[original] = self.scratch / f"source{len(self._copies)}.v"
         self.read.append(shown)
         if verilog:
+            # Yosys miscounts the lines after `resetall, and rejects a form feed.
+            text = re.sub(r"`resetall\b", "`default_nettype wire", text).replace("\f", " ")
             text = self._redirect(text, path.parent)
             self.files[copy.name] = SourceFile(shown, text)
         copy.write_text(text + "\n", "utf-8", "surrogateescape")
