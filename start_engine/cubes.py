@@ -12,6 +12,9 @@ An invariant, the paper's clause Q, is the negation of a cube.
 """
 
 _Cover = list[frozenset[int]]
+_MOST_EFFORT = 10_000
+_MOST_PRIMES = 400
+_MOST_DEPTH = 100
 
 
 def cube_of(literals: Iterable[int]) -> Cube:
@@ -23,21 +26,19 @@ def value_cube(word: Iterable[int], value: int) -> Cube:
     return cube_of(bit if value >> place & 1 else -bit for place, bit in enumerate(word))
 
 
-def overlap(one: Cube, other: Cube) -> bool:
-    return set(one).isdisjoint(-literal for literal in other)
-
-
 def covers(cubes: Iterable[Cube], cube: Cube) -> bool:
-    """Whether every state of `cube` is in one of `cubes`."""
+    """Whether every state of `cube` is in one of `cubes`. If that is too hard to tell, no."""
     pending = [_restrict(map(frozenset, cubes), frozenset(cube))]
-    while pending:
+    effort = 0
+    while pending and effort < _MOST_EFFORT:
         cover = pending.pop()
+        effort += len(cover)
         if all(cover):
             bit = _most_binate(cover)
             if bit is None:
                 return False
             pending += (_restrict(cover, frozenset({literal})) for literal in (bit, -bit))
-    return True
+    return not pending
 
 
 def subtract(cubes: Iterable[Cube], removed: Iterable[Cube]) -> list[Cube]:
@@ -51,19 +52,21 @@ def subtract(cubes: Iterable[Cube], removed: Iterable[Cube]) -> list[Cube]:
     return [cube_of(cube) for cube in cover]
 
 
-def primes(cubes: Iterable[Cube]) -> tuple[Cube, ...]:
-    """All the largest cubes inside the set, in a fixed order: the same however the set was written."""
-    found = map(cube_of, _primes([frozenset(cube) for cube in cubes]))
-    return tuple(sorted(found, key=lambda cube: (len(cube), cube)))
-
-
-def irredundant(cubes: Iterable[Cube]) -> tuple[Cube, ...]:
-    """Drop each cube that the others cover, the last ones first."""
-    kept = list(cubes)
-    for index in reversed(range(len(kept))):
+def simplify(cubes: Iterable[Cube]) -> tuple[Cube, ...]:
+    """The same states as few large cubes. Unless the set is very intricate, these depend on the states alone."""
+    cover = [frozenset(cube) for cube in cubes]
+    try:
+        kept = _in_order(_PrimeFinder().primes(cover))
+    except _TooHard:
+        return tuple(_in_order(_absorb(cover) if len(cover) < _MOST_PRIMES else cover))
+    for index in reversed(range(len(kept)) if len(kept) < _MOST_PRIMES // 4 else ()):
         if covers(kept[:index] + kept[index + 1 :], kept[index]):
             del kept[index]
     return tuple(kept)
+
+
+def _in_order(cover: _Cover) -> list[Cube]:
+    return sorted(map(cube_of, cover), key=lambda cube: (len(cube), cube))
 
 
 class CubeIndex:
@@ -110,11 +113,31 @@ def _absorb(cover: _Cover) -> _Cover:
     return kept
 
 
-def _primes(cover: _Cover) -> _Cover:
-    """A prime either fixes the splitting bit, or is where a prime of each half overlaps."""
-    bit = _most_binate(cover)
-    if bit is None or len(cover) < 2:
-        return _absorb(cover)
-    high, low = (_primes(_restrict(cover, frozenset({literal}))) for literal in (bit, -bit))
-    both = [one | rest for one in high for rest in _restrict(low, one)]
-    return _absorb(both + [cube | {bit} for cube in high] + [cube | {-bit} for cube in low])
+class _TooHard(Exception):
+    pass
+
+
+class _PrimeFinder:
+    """Finds all the largest cubes inside a set, within a budget: there can be exponentially many."""
+
+    def __init__(self) -> None:
+        self._effort = 0
+
+    def primes(self, cover: _Cover, depth: int = 0) -> _Cover:
+        """A prime either fixes the splitting bit, or is where a prime of each half overlaps."""
+        self._spend(len(cover), depth)
+        bit = _most_binate(cover)
+        if bit is None or not all(cover):
+            return _absorb(cover)
+        high, low = (self.primes(_restrict(cover, frozenset({x})), depth + 1) for x in (bit, -bit))
+        self._spend(len(high) * len(low) // 4, depth)
+        both = [one | rest for one in high for rest in _restrict(low, one)]
+        found = _absorb(both + [cube | {bit} for cube in high] + [cube | {-bit} for cube in low])
+        if len(found) > _MOST_PRIMES:
+            raise _TooHard
+        return found
+
+    def _spend(self, effort: int, depth: int) -> None:
+        self._effort += effort
+        if self._effort > _MOST_EFFORT or depth > _MOST_DEPTH:
+            raise _TooHard

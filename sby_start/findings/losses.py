@@ -10,18 +10,20 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import cached_property
+from itertools import combinations
 from typing import NamedTuple
 
 from sby_start.findings.values import Values
 from sby_start.findings.wording import describe, describe_each
 from sby_start.hunt.subject import Subject, named_values
 from sby_start.report.records import Origin, Pattern
-from start_engine.cubes import Cube, CubeIndex, covers, irredundant, primes, subtract, value_cube
+from start_engine.cubes import Cube, CubeIndex, covers, simplify, subtract, value_cube
+from start_engine.reach.novelty import NARROW
 from start_engine.search.ledger import Ledger
 
-_MOST_TO_MERGE = 400
-_NARROW = 12
+_SHORTEST_HOLE = 7
 Words = tuple[int, ...]
 
 
@@ -84,10 +86,18 @@ def finding_id(patterns: Iterable[Pattern]) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:10]
 
 
+class _Kind(Enum):
+    PLAIN = auto()
+    HOLE = auto()
+    """A few values of a wide register, which only PQE can find."""
+    SAMPLED = auto()
+    """A relation between bits that the sweep does not look for, so that finding it is luck."""
+    BOUNDED = auto()
+
+
 class _Group(NamedTuple):
     words: Words
-    proved: bool
-    sampled: bool
+    kind: _Kind
 
 
 class Merger:
@@ -97,6 +107,7 @@ class Merger:
         self._subject = subject
         self._ledger = ledger
         self._parts: dict[Hashable, list[Loss]] = {}
+        self._covered: set[tuple[Cube, _Group]] = set()
         self._folded: dict[tuple[Loss, ...], Loss] = {}
 
     def losses(self, enabling: Mapping[int, Sequence[Cube]]) -> list[Loss]:
@@ -105,10 +116,11 @@ class Merger:
         for condition, cubes in enabling.items():
             for cube in cubes:
                 awaited[self._subject.system.words_of(cube)].setdefault(cube, condition)
-        parts = {}
+        parts: dict[Hashable, list[Loss]] = {}
         for group, cubes in self._groups(awaited).items():
-            waiting = {} if group.sampled else awaited.get(group.words, {})
-            key = (group, frozenset(cubes), len(waiting), group.proved or self._depth(cubes))
+            waiting = awaited.get(group.words, {})
+            progress = (self._depth(cubes), len(self._ledger.proved)) if group.kind is _Kind.BOUNDED else None
+            key = (group, frozenset(cubes), len(waiting), progress)
             parts[key] = self._parts[key] if key in self._parts else self._split(group, cubes, waiting)
         self._parts = parts
         return self._fold_copies(self._fold_exclusions([loss for each in parts.values() for loss in each]))
@@ -116,70 +128,70 @@ class Merger:
     def _groups(self, awaited: Mapping[Words, Mapping[Cube, int]]) -> dict[_Group, list[Cube]]:
         """The cubes by the words they speak of, without those that say nothing new."""
         ledger, words_of = self._ledger, self._subject.system.words_of
-        lost = dict.fromkeys(
-            [*ledger.proved, *filter(ledger.is_lost, sorted(ledger.swept - ledger.proved.keys()))]
-        )
+        lost = {*ledger.proved, *filter(ledger.is_lost, ledger.swept - ledger.proved.keys())} - {()}
         groups: defaultdict[_Group, list[Cube]] = defaultdict(list)
-        by_word: defaultdict[int, list[Cube]] = defaultdict(list)
-        shorter = CubeIndex()
-        for cube in sorted(
-            filter(None, lost), key=lambda c: (len(words_of(c)), c not in ledger.swept, len(c))
-        ):
-            words = words_of(cube)
-            if len(words) == 1:
-                by_word[words[0]].append(cube)
-            elif shorter.contains(cube) or any(
-                covers(by_word[word], cube) for word in words if word in by_word
-            ):
-                continue
-            shorter.add(cube)
-            groups[_Group(words, True, len(words) > 1 and cube not in ledger.swept)].append(cube)
-        self._drop_covered_samples(groups)
+        plain: defaultdict[Words, list[Cube]] = defaultdict(list)
+        earlier = CubeIndex()
+        listed = sorted((self._kind(cube).value, len(words_of(cube)), len(cube), cube) for cube in lost)
+        for kind, *_, cube in listed:
+            group = _Group(words_of(cube), _Kind(kind))
+            if not earlier.contains(cube) and not self._is_covered(cube, group, plain):
+                earlier.add(cube)
+                groups[group].append(cube)
+                if group.kind is _Kind.PLAIN:
+                    plain[group.words].append(cube)
         for cube in ledger.still_open(list(ledger.open)):
-            words = words_of(cube)
-            entry = ledger.open[cube]
-            telling = len(words) == 1 or cube in awaited.get(words, ()) or entry.origin == "reference"
-            if telling and entry.depth and not any(covers(by_word.get(word, ()), cube) for word in words):
-                groups[_Group(words, False, False)].append(cube)
+            group, entry = _Group(words_of(cube), _Kind.BOUNDED), ledger.open[cube]
+            telling = (
+                len(group.words) == 1 or cube in awaited.get(group.words, ()) or entry.origin == "reference"
+            )
+            if telling and entry.depth and not self._is_covered(cube, group, plain):
+                groups[group].append(cube)
         return groups
 
-    def _drop_covered_samples(self, groups: dict[_Group, list[Cube]]) -> None:
-        steady = [group for group in groups if not group.sampled]
-        by_first: defaultdict[int, list[_Group]] = defaultdict(list)
-        for group in steady:
-            by_first[group.words[0]].append(group)
-        for group in [group for group in groups if group.sampled]:
-            within = (
-                other for word in group.words for other in by_first[word] if {*other.words} <= {*group.words}
-            )
-            known = [cube for other in within for cube in groups[other]]
-            groups[group] = [cube for cube in groups[group] if not covers(known, cube)]
-            if not groups[group]:
-                del groups[group]
+    def _kind(self, cube: Cube) -> _Kind:
+        system = self._subject.system
+        word, *others = system.words_of(cube)
+        if cube in self._ledger.swept or len(cube) == 1 or (not others and len(system.words[word]) <= NARROW):
+            return _Kind.PLAIN
+        return _Kind.HOLE if not others and len(cube) >= _SHORTEST_HOLE else _Kind.SAMPLED
+
+    def _is_covered(self, cube: Cube, group: _Group, plain: Mapping[Words, list[Cube]]) -> bool:
+        """Whether the plain losses of some of the cube's words, between them, say as much."""
+        if (cube, group) in self._covered:
+            return True
+        sizes = range(1, len(group.words) + (group.kind is not _Kind.PLAIN))
+        parts = (
+            part
+            for size in sizes[: 3 if len(group.words) < 8 else 1]
+            for part in combinations(group.words, size)
+        )
+        if covers([known for part in parts for known in plain.get(part, ())], cube):
+            self._covered.add((cube, group))
+        return (cube, group) in self._covered
 
     def _depth(self, cubes: list[Cube]) -> int:
         return min(self._ledger.open[cube].depth for cube in cubes)
 
     def _split(self, group: _Group, cubes: list[Cube], awaited: Mapping[Cube, int]) -> list[Loss]:
         ledger, subject = self._ledger, self._subject
-        origins = (
-            ledger.proved.get(cube, "sweep") if group.proved else ledger.open[cube].origin for cube in cubes
-        )
-        origin = max(origins, key=("sweep", "reference", "pqe").index)
-        whole = Loss(
-            subject,
-            (_canonical(cubes),),
-            origin,
-            None if group.proved else self._depth(cubes),
-            sampled=group.sampled,
-        )
-        if not all(whole.cubes):
-            return []
         word = subject.system.words[group.words[0]]
+        if group.kind is _Kind.BOUNDED:
+            origins, depth = {ledger.open[cube].origin for cube in cubes}, self._depth(cubes)
+            if len(group.words) == 1 and len(word) <= NARROW:
+                cubes = subtract(
+                    cubes, (c for c in ledger.proved if subject.system.words_of(c) == group.words)
+                )
+        else:
+            origins, depth = {ledger.proved.get(cube, "sweep") for cube in cubes}, None
+        origin = max(origins, key=("sweep", "reference", "pqe").index)
+        whole = Loss(subject, (simplify(cubes),), origin, depth, sampled=group.kind is _Kind.SAMPLED)
+        if not whole.cubes or not all(whole.cubes):  # Open cubes can add up to everything.
+            return []
         constants = named_values(subject.registers[group.words[0]]) if len(group.words) == 1 else ()
         mentioned = (*(value_cube(word, value) for value in constants), *awaited)
         named = [cube for cube in mentioned if covers(whole.cubes, cube)]
-        if not named:
+        if not named or whole.sampled:
             return [whole]
         conditions = tuple(dict.fromkeys(awaited[cube] for cube in named if cube in awaited))
         named_part = replace(whole, named=True, awaited=conditions)
@@ -187,9 +199,9 @@ class Merger:
         if is_constant or all(covers(named, cube) for cube in whole.cubes):
             return [named_part]
         # Cutting single values out of a wide set would leave a great many cubes, so there the parts overlap.
-        narrow = len({abs(bit) for cube in named for bit in cube}) <= _NARROW
-        rest = _canonical(subtract(whole.cubes, named)) if narrow else whole.cubes
-        return [replace(named_part, copies=(_canonical(named),)), replace(whole, copies=(rest,))]
+        narrow = len({abs(bit) for cube in named for bit in cube}) <= NARROW
+        rest = simplify(subtract(whole.cubes, named)) if narrow else whole.cubes
+        return [replace(named_part, copies=(simplify(named),)), replace(whole, copies=(rest,))]
 
     def _fold_exclusions(self, losses: list[Loss]) -> list[Loss]:
         """Flags that exclude each other in pairs become one loss for each clique, found greedily."""
@@ -226,7 +238,11 @@ class Merger:
         for loss in losses:
             kinds = tuple(kind_of(self._subject, word) for word in loss.words)
             shape = tuple(tuple(pattern.values()) for pattern in loss.patterns)
-            alike[kinds, shape, loss.depth is None, loss.named, loss.sampled].append(loss)
+            # A relation that spans instances is not a fact about one module, and is left alone.
+            owners = {self._subject.registers[word].name.rpartition(".")[0] for word in loss.words}
+            alike[
+                kinds if len(owners) == 1 else loss.words, shape, loss.depth is None, loss.named, loss.sampled
+            ].append(loss)
         return [group[0] if len(group) == 1 else self._joined(group) for group in alike.values()]
 
     def _joined(self, group: list[Loss]) -> Loss:
@@ -250,11 +266,3 @@ def kind_of(subject: Subject, word: int) -> Hashable:
     if register.source is None:
         return register.name
     return register.source, (register.memory or register.name).rpartition(".")[2], len(register.bits)
-
-
-def _canonical(cubes: list[Cube]) -> tuple[Cube, ...]:
-    """The same cubes for the same states, however they were found."""
-    if len(cubes) > _MOST_TO_MERGE:
-        return tuple(sorted(cubes))
-    largest = primes(cubes)
-    return irredundant(largest) if len(largest) <= _MOST_TO_MERGE // 4 else largest

@@ -7,6 +7,7 @@ tests for or assigns comes first. A set of values that it merely has no use for 
 from __future__ import annotations
 
 from collections import Counter
+from functools import cached_property
 from typing import NamedTuple
 
 from sby_start.findings.losses import Loss, kind_of
@@ -40,6 +41,8 @@ class Ranker:
         if loss not in self._scores:
             self._scores[loss] = self._of_register(loss) if len(loss.words) == 1 else self._of_relation(loss)
         score = self._scores[loss]
+        if score.points >= _MEDIUM and self._unread.issuperset(loss.words):
+            score = Score(score.points * 0.6, f"{score.reason}, but no output depends on it")
         if notes.covers:
             score = Score(99, "a cover statement waits for it")
         elif notes.assumptions:
@@ -49,6 +52,17 @@ class Ranker:
         if loss.depth is not None:
             return Score(score.points * 0.4, f"{score.reason}, but it may only be deep")
         return score
+
+    @cached_property
+    def _unread(self) -> frozenset[int]:
+        """The words that only a waveform viewer would miss. In a design without outputs, none."""
+        subject, system = self._subject, self._subject.system
+        outputs = [subject.literal(probe) for port in subject.symbols.outputs for probe in port.bits]
+        if not outputs:
+            return frozenset()
+        cone = system.circuit.cone(outputs, across_latches=True)
+        nodes = ({system.literal(bit) >> 1 for bit in word} for word in system.words)
+        return frozenset(index for index, own in enumerate(nodes) if cone.isdisjoint(own) and 0 not in own)
 
     def naming_lines(self, loss: Loss) -> list[Location]:
         """Where the source assigns or tests for the lost states."""
@@ -121,6 +135,8 @@ class Ranker:
     def _of_unnamed_values(self, loss: Loss, register: Register) -> Score:
         values, named = loss.values, named_values(register)
         left = values.others
+        if loss.sampled:
+            return Score(26, "some of its bits follow others")
         if values.leaves_one_hot:
             return Score(20, "the register is one-hot")
         if left is not None and all(value in named or value in values for value in left):
@@ -160,7 +176,11 @@ class Ranker:
     def _input_behind(self, register: Register) -> tuple[str, int] | None:
         """An input port that is copied into the register, and through how many other registers."""
         subject = self._subject
-        ports = {port.name for port in subject.symbols.inputs if None not in port.inputs}
+        ports = {
+            port.name
+            for port in subject.symbols.inputs
+            if None not in port.inputs and len(port.bits) >= min(2, len(register.bits))
+        }
         queue, seen = [(register, 0)], {register.name}
         for current, distance in queue:
             if port := next((name for name in current.loads if name in ports), None):

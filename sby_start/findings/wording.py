@@ -64,9 +64,10 @@ def describe_values(register: Register, values: Values) -> str:
         if len(inside) == 1 and listed[0].startswith("[") and inside[0][1] == (1 << values.width) - 1:
             return f"{name} >= {inside[0][0]}"
         by_bits = len(values.patterns) < min(len(listed), len(unlisted)) and not register.value_names
-        if not by_bits and len(listed) <= min(len(unlisted) + 1, 2 * _MOST_TERMS):
+        scattered = len(listed) > _MOST_TERMS and listed[0].startswith("[") and values.others is not None
+        if not by_bits and len(listed) <= min(len(unlisted) + 1, 2 * _MOST_TERMS) and not scattered:
             return f"{name} inside {{{', '.join(listed)}}}"
-        if not by_bits and len(unlisted) <= 2 * _MOST_TERMS:
+        if not by_bits and len(unlisted) <= 4 * _MOST_TERMS:
             return f"!({name} inside {{{', '.join(unlisted)}}})"
     return _describe_bits(register, values)
 
@@ -79,7 +80,7 @@ def value_text(register: Register, value: int) -> str:
 
 
 def _items(register: Register, intervals: Iterable[Interval]) -> list[str]:
-    items = []
+    items: list[str] = []
     for low, high in intervals:
         if high - low < 2 or (
             high - low < 32 and all(v in register.value_names for v in range(low, high + 1))

@@ -41,7 +41,7 @@ class Clock:
         self._stop = stop = asyncio.get_running_loop().create_future()
         try:
             if not self.interrupted:
-                either: list[asyncio.Future[object]] = [task, stop]  # type: ignore[list-item]
+                either: list[asyncio.Future[object]] = [task, stop]
                 await asyncio.wait(
                     either, timeout=until - time.monotonic(), return_when=asyncio.FIRST_COMPLETED
                 )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -70,15 +71,44 @@ class Evidence:
             {literal for word in loss.words for literal in self._steering[word]}, key=self._unsteadiness
         )
         starts = anchors(pool, cubes)
-        job = approaches, search.system, cubes, guards[:_MOST_GUARDS], pool.latches(starts).T, _SECONDS
-        found = await search.run("evidence", f"The near miss for {loss.id}", _SECONDS, *job) or []
+        job = partial(
+            approaches, search.system, cubes, guards[:_MOST_GUARDS], pool.latches(starts).T, _SECONDS
+        )
+        found = await search.run("evidence", f"The near miss for {loss.id}", _SECONDS, job) or []
         found.sort(key=lambda approach: self._unsteadiness(2 * approach.guard) if approach.guard else 0)
         lines = (line for approach in found if approach.guard for line in self._lines[approach.guard][:1])
-        self._notes[loss.id].guards = tuple(dict.fromkeys(lines))[:_SHOWN_GUARDS]
+        self._notes[loss.id].guards = tuple(dict.fromkeys(self._dead_branches(loss) or lines))[:_SHOWN_GUARDS]
         if not found:
             return None
         way = pool.trace(int(starts[found[0].anchor]))
         return way.first(len(way) - 1).followed_by(found[0].inputs)
+
+    def _dead_branches(self, loss: Loss) -> list[str]:
+        """The outermost arms that were never taken, around the lines that assign a lost value."""
+        subject = self._subject
+        register, branches = subject.registers[loss.words[0]], subject.symbols.branches
+        if len(loss.words) > 1:
+            return []
+
+        def is_dead(index: int) -> bool:
+            return not self._search.pool.when(subject.literal(branches[index].taken))
+
+        lines = []
+        steering = [
+            i for i, branch in enumerate(branches) if {register.name, register.memory} & {*branch.steers}
+        ]
+        for assignment in (line for value, line in register.assigned.items() if value in loss.values):
+            above = (
+                i
+                for i in steering
+                if branches[i].source.file == assignment.file and branches[i].source <= assignment
+            )
+            arm = max(above, key=lambda index: (branches[index].source, index), default=None)
+            if arm is not None and is_dead(arm):
+                while (parent := branches[arm].parent) is not None and is_dead(parent):
+                    arm = parent
+                lines.append(str(branches[arm].source))
+        return lines
 
     def _unsteadiness(self, guard: int) -> int:
         return min(self._search.pool.when(literal).bit_count() for literal in (guard, guard ^ 1))
@@ -90,7 +120,7 @@ class Evidence:
     async def _expose(self, reference: Reference, loss: Loss, near_miss: Trace) -> None:
         cubes, driven = reference.cubes(loss), frozenset(reference.subject.driven.values())
         known = _ways_to(reference.search, cubes)
-        job = (
+        job = partial(
             expose,
             reference.search.system,
             cubes,
@@ -99,7 +129,7 @@ class Evidence:
             driven,
             _SECONDS,
         )
-        if exposure := await self._search.run("evidence", f"The be-test for {loss.id}", 2 * _SECONDS, *job):
+        if exposure := await self._search.run("evidence", f"The be-test for {loss.id}", 2 * _SECONDS, job):
             self._tests[loss.id] = Test("exposing", exposure.trace, exposure.changed_bits)
             if not exposure.dependable:
                 self._search.troubles.append(

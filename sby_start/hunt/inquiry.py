@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from sby_start.findings.losses import Loss
 from sby_start.findings.notes import Notes
@@ -60,8 +61,8 @@ class Inquiry:
         unhit = [literal for literal in self._subject.covers if not search.pool.when(literal)]
         proved = _affordable([loss for loss in losses if loss.depth is None])
         if unhit and proved:
-            job = relate.blockers, search.system, [loss.cubes for loss in proved], unhit, _SECONDS
-            blocked = await search.run("inquiry", "The check of the covers", _SECONDS, *job) or {}
+            job = partial(relate.blockers, search.system, [loss.cubes for loss in proved], unhit, _SECONDS)
+            blocked = await search.run("inquiry", "The check of the covers", _SECONDS, job) or {}
             for index, loss in enumerate(proved):
                 hits = (unhit[cover] for cover, blockers in blocked.items() if index in blockers)
                 self._notes[loss.id].covers = tuple(
@@ -74,7 +75,7 @@ class Inquiry:
         bads = [bad for bad in search.system.circuit.bads if not search.pool.when(bad)]
         if bads and losses:
             stuck = [-cube[0] for cube in search.ledger.proved if len(cube) == 1]
-            job = (
+            job = partial(
                 relate.implied_by_asserts,
                 search.system,
                 [loss.cubes for loss in losses],
@@ -82,16 +83,16 @@ class Inquiry:
                 stuck,
                 _SECONDS,
             )
-            for index in await search.run("inquiry", "The check of the asserts", _SECONDS, *job) or ():
+            for index in await search.run("inquiry", "The check of the asserts", _SECONDS, job) or ():
                 self._notes[losses[index].id].implied_by_asserts = True
 
     async def causes(self, losses: Sequence[Loss]) -> None:
         search = self._search
         related = _affordable([loss for loss in losses if loss.depth is None][:_MOST_RELATED])
         if len(related) > 1:
-            job = relate.causes, search.system, [loss.cubes for loss in related], _SECONDS
+            job = partial(relate.causes, search.system, [loss.cubes for loss in related], _SECONDS)
             for index, causes in (
-                await search.run("inquiry", "The search for causes", _SECONDS, *job) or {}
+                await search.run("inquiry", "The search for causes", _SECONDS, job) or {}
             ).items():
                 self._notes[related[index].id].causes = tuple(related[cause].id for cause in causes)
 

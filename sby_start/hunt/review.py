@@ -55,8 +55,9 @@ class Review:
             await Inquiry(self.reference.subject, self.reference.search, {}).check_assumptions()
 
     def entries(self, losses: Sequence[Loss]) -> list[Entry]:
-        for loss in losses if self.reference else ():
-            self.reference.annotate(loss, self.listing.notes[loss.id])
+        if self.reference:
+            for loss in losses:
+                self.reference.annotate(loss, self.listing.notes[loss.id])
         return self.listing.entries(losses)
 
     def _ranked(self, losses: Sequence[Loss]) -> list[Loss]:

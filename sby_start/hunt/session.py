@@ -157,7 +157,12 @@ class Session:
             ended=ended,
             registers=tuple(
                 RegisterCoverage(
-                    r.name, len(r.bits), r.source and str(r.source), swept, pqe.targets[i], pqe.solved[i]
+                    r.name,
+                    len(r.bits),
+                    str(r.source) if r.source else None,
+                    swept,
+                    pqe.targets[i],
+                    pqe.solved[i],
                 )
                 for i, r in enumerate(subject.registers)
             ),

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -57,7 +57,7 @@ class Subject:
         return System(
             circuit,
             state=tuple(self.literal(probe) for register in self.registers for probe in register.bits),
-            words=tuple(tuple(range(begin, end)) for begin, end in zip(ends, ends[1:], strict=False)),
+            words=tuple(tuple(range(begin, end)) for begin, end in pairwise(ends)),
             counted=self.literal(symbols.counted),
             resets=tuple(2 * (index + 1) + low for index, low in resets if index is not None),
             events=(*map(self.literal, events), *self.covers),
@@ -121,6 +121,7 @@ class Subject:
                 Guard(self.literal(g.value), self.words_named(g.steers)) for g in self.symbols.guards
             ),
             urgent=urgent,
+            names=tuple(self.index_of),
         )
 
     def paired_with(self, reference: Subject) -> Pairing:

@@ -84,8 +84,8 @@ def _with_a_guard_inverted(
         state = [variable if start[index] else -variable for index, variable in latches.items()]
         while time.monotonic() < deadline and frames.solve([*goal, *state]):
             model = frames.model()
-            node = next((node for node, literal in chosen.items() if literal in model), None)
-            if node is None:  # The cubes are only bounded, and here is a way in.
+            node = next((node for node, literal in chosen.items() if literal in model), 0)
+            if not node:  # The cubes are only bounded, and here is a way in.
                 return [Approach(None, anchor, input_rows(frames, model, depth + 1))]
             found.append(Approach(node, anchor, input_rows(frames, model, depth + 1)))
             goal.append(-chosen[node])

@@ -26,6 +26,10 @@ class Hints:
     guards: tuple[Guard, ...] = ()
     urgent: frozenset[int] = frozenset()
     """The words that the user asked about."""
+    names: tuple[str, ...] = ()
+
+    def name(self, word: int) -> str:
+        return self.names[word] if self.names else f"word {word}"
 
     @cached_property
     def family_of(self) -> dict[int, tuple[int, ...]]:

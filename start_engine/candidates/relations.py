@@ -79,7 +79,7 @@ def _atoms(pool: Samples, hints: Hints, index: int) -> list[_Atom]:
     varying = pool.varying(word)
     if not varying:
         return []
-    if values := pool.values(varying, _FEW_VALUES):
+    if values := pool.values(word if len(word) <= NARROW else varying, _FEW_VALUES):
         return [_Atom(*entry) for entry in values.items()]
     cubes = [value_cube(word, value) for value in hints.named.get(index, ())[:_FEW_VALUES]]
     if len(varying) <= NARROW:

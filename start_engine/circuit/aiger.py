@@ -63,7 +63,7 @@ def encode_aiger(circuit: Circuit) -> bytes:
     needed = rests > 0
     needed[:, 0] = True
     groups = (rests & 0x7F) | np.where(rests > 0x7F, 0x80, 0)
-    return "\n".join([*lines, ""]).encode() + groups[needed].astype(np.uint8).tobytes()
+    return "\n".join([*lines, ""]).encode() + bytes(groups[needed].astype(np.uint8))
 
 
 class _Reader:

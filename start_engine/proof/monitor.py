@@ -30,6 +30,7 @@ class Monitor:
         roots = {system.literal(bit) for cube in cubes for bit in cube}
         cone = design.cone([*roots, system.counted, *design.constraints], across_latches=True)
         ordered = sorted(cone)
+        self.cone_size = len(cone)
         self._inputs = [v - 1 for v in ordered if v < design.first_latch]
         latches = [v - design.first_latch for v in ordered if design.first_latch <= v < design.first_gate]
         self._unset = [index for index in latches if design.latches[index].reset is None]

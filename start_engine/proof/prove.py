@@ -21,18 +21,24 @@ from start_engine.system import System
 
 
 class Method(Enum):
-    INDUCTION = auto()
-    """Induction over the whole batch at once. It proves the easy cubes, and refutes next to nothing."""
-    PDR = auto()
-    """Induction, then property-directed reachability on what is left."""
-    DEEP_PDR = auto()
-    """The same with two-step induction, which is slower."""
+    """All but the first simplify by induction over the whole batch, then give PDR what is left."""
+
     BOUNDED = auto()
     """Bounded model checking, which proves nothing but finds long traces sooner."""
+    QUICK = auto()
+    THOROUGH = auto()
+    TWO_STEP = auto()
 
 
-_INDUCTION = "&get; &scorr; &scorr -c -C 1000; &put"
-_TWO_STEP_INDUCTION = "&get; &scorr; &put; scorr -F 2"
+# `scorr` proves far more than `&scorr`, but takes seconds on a large cone. There, latches go first.
+_LARGE_CONE = 6000
+_MERGE_LATCHES = "&get; &scl; &lcorr; &put"
+_SMALL_INDUCTION = {Method.QUICK: "scorr -k", Method.THOROUGH: "scorr", Method.TWO_STEP: "scorr -F 2"}
+_LARGE_INDUCTION = {
+    Method.QUICK: _MERGE_LATCHES,
+    Method.THOROUGH: f"{_MERGE_LATCHES}; scorr -k",
+    Method.TWO_STEP: f"{_MERGE_LATCHES}; scorr -k -F 2",
+}
 
 
 @dataclass
@@ -67,9 +73,9 @@ def prove(
 def _unbounded(monitor: Monitor, method: Method, folder: Path, seconds: float) -> Outcome:
     # -l reports each output as soon as it is proved, and -o keeps unproved outputs out of the hypothesis.
     milliseconds = min(max(round(1000 * seconds / len(monitor.circuit.outputs)), 20), 200)
-    schedule = "-F 1" if method is Method.INDUCTION else f"-l -H {milliseconds}"
-    induction = _TWO_STEP_INDUCTION if method is Method.DEEP_PDR else _INDUCTION
-    log = run_abc(f"read batch.aig; {induction}; pdr -a -o {schedule} -X trace", folder, seconds)
+    large = monitor.cone_size > _LARGE_CONE
+    induction = (_LARGE_INDUCTION if large else _SMALL_INDUCTION)[method]
+    log = run_abc(f"read batch.aig; {induction}; pdr -a -l -o -H {milliseconds} -X trace", folder, seconds)
     outcome = Outcome({int(index) for index in re.findall(r"Proved output +(\d+) in frame", log)})
     for path in folder.glob("trace*.aiw"):
         lines = path.read_text().split("\n")

@@ -19,7 +19,7 @@ from start_engine.reach.stimulus import Noise, mix, random_inputs
 from start_engine.system import System
 
 _RETRIES = 4
-_RECORDED_WORDS = 1 << 22
+RECORDED_WORDS = 1 << 22
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def _simulate(system: System, plan: Plan, inputs: Words, moved: Words, noise: No
     simulator = Simulator(system.circuit)
     rows = simulator.rows([*(2 * variable for variable in system.watched), system.counted])
     words = plan.start.shape[1]
-    recorded = min(len(inputs), max(plan.cycles + 1, _RECORDED_WORDS // (len(rows) * words)))
+    recorded = min(len(inputs), max(plan.cycles + 1, RECORDED_WORDS // (len(rows) * words)))
     values = np.empty((recorded, len(rows), words), dtype=np.uint64)
     constraints, supports = simulator.rows(system.circuit.constraints), _constrained_inputs(system)
     latches = plan.start

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from start_engine.circuit.simulate import Bits, Trace, pack
-from start_engine.reach.explore import Plan
+from start_engine.reach.explore import RECORDED_WORDS, Plan
 from start_engine.reach.pool import POWER_UP, Pool
 from start_engine.reach.samples import members
 
@@ -29,21 +30,26 @@ class Planner:
         self._lanes = MOST_LANES if circuit.variables + 16 * circuit.inputs < 40_000 else 64
         self.cycles = min(max(_WORK * 64 // (self._lanes * circuit.variables), 32), 128)
         """The length of an ordinary run."""
+        self.most_cycles = max(RECORDED_WORDS // (len(pool.table) + circuit.inputs + 1), self.cycles)
+        self._telling_inputs: deque[Bits] = deque(maxlen=1000)
+        """Inputs from traces that were hard to find, such as a processor's legal instructions."""
 
     def wander(self, cycles: int) -> tuple[Plan, NDArray[np.intp]]:
-        """Most lanes go on from the newest and the rarest states, and some from power-up."""
+        """Most lanes go on from the newest and the rarest states, and the others from power-up."""
         pool, random = self._pool, self._random
-        start, parents = self._power_up(), np.full(self._lanes, POWER_UP)
-        habit = random.random((self._circuit.inputs, self._lanes)) < 0.5
+        lanes = self._lanes if cycles <= self.cycles else 64
+        start, parents = self._power_up(lanes), np.full(lanes, POWER_UP)
+        habit = random.random((self._circuit.inputs, lanes)) < 0.5
         if pool.frontier:
-            newest = np.array(pool.frontier)[
-                -random.geometric(1 / 24, self._lanes // 2).clip(max=len(pool.frontier))
-            ]
-            forks = np.concatenate((newest, self.rare_samples(self._lanes * 3 // 8)))
+            ages = random.geometric(1 / 16, lanes * 3 // 8).clip(max=len(pool.frontier))
+            forks = np.concatenate((np.array(pool.frontier)[-ages], self.rare_samples(lanes * 3 // 8)))
             parents[: len(forks)], start[:, : len(forks)] = forks, pool.latches(forks)
             habit[:, : len(forks)] = np.array([pool.inputs(sample) for sample in forks]).T
-        script = np.zeros((0, self._circuit.inputs, self._lanes), dtype=bool)
-        return self._plan(start, habit, script, np.zeros((0, self._lanes), dtype=bool), cycles), parents
+        if self._telling_inputs:
+            for lane in range(0, lanes, 2):
+                habit[:, lane] = self._telling_inputs[random.integers(len(self._telling_inputs))]
+        script = np.zeros((0, self._circuit.inputs, lanes), dtype=bool)
+        return self._plan(start, habit, script, np.zeros((0, lanes), dtype=bool), cycles), parents
 
     def follow(self, traces: Sequence[Trace]) -> tuple[Plan, NDArray[np.intp]]:
         """Each of at most `MOST_LANES` traces has a lane. Spare lanes repeat one with a few inputs changed."""
@@ -57,6 +63,7 @@ class Planner:
             start[:, lane], script[-len(trace) :, :, lane] = trace.start, trace.inputs
             scripted[-len(trace) :, lane] = True
         if length <= self.cycles:
+            self._telling_inputs += (row for trace in traces for row in trace.inputs[-8:] if row.any())
             spare = script[:, :, len(traces) :]
             rates = random.choice([0.0, 0.02, 0.06, 0.15], spare.shape[2])
             flips = random.random(spare.shape[1:]) < rates
@@ -76,14 +83,12 @@ class Planner:
             [self._random.choice(samples, n) for samples, n in zip(found, times, strict=True)]
         )
 
-    def _power_up(self) -> Bits:
+    def _power_up(self, lanes: int) -> Bits:
         resets = [latch.reset for latch in self._circuit.latches]
-        start = np.repeat(
-            np.array([bool(reset) for reset in resets], dtype=bool)[:, None], self._lanes, axis=1
-        )
+        start = np.repeat(np.array([bool(reset) for reset in resets], dtype=bool)[:, None], lanes, axis=1)
         unset = [index for index, reset in enumerate(resets) if reset is None]
-        density = self._random.choice([0.0, 0.1, 0.5, 0.5, 0.9, 1.0], self._lanes)
-        start[unset] = self._random.random((len(unset), self._lanes), dtype=np.float32) < density
+        density = self._random.choice([0.0, 0.1, 0.5, 0.5, 0.9, 1.0], lanes)
+        start[unset] = self._random.random((len(unset), lanes), dtype=np.float32) < density
         return start
 
     def _plan(self, start: Bits, habit: Bits, script: Bits, scripted: Bits, cycles: int) -> Plan:

@@ -14,8 +14,7 @@ from start_engine.search.sweeping import Sweeping
 
 _QUIET_RUNS = 2
 _WARM_UP_SECONDS = 0.7
-_LONG_RUN = 4
-"""A long run is so many ordinary ones."""
+_LONGEST_RUN = 4096
 _DEEPENING_SHARE = 0.2
 
 
@@ -36,23 +35,25 @@ class Campaign:
 
     async def run(self, *others: Awaitable[object]) -> None:
         """The pool must hold a state already: see `find_a_state`."""
-        search = self._search
-        lines = [self._sweep() if "sweep" in self._generators else explore(search, search.seconds_left / 10)]
+        lines = [self._sweep() if "sweep" in self._generators else self._simulate()]
         if "pqe" in self._generators:
             lines.append(self.eliminating.run())
         await together(*lines, *others)
         await self._finish()
 
     async def _sweep(self) -> None:
+        await explore(self._search, _WARM_UP_SECONDS)
+        await together(self.sweeping.run(), self._simulate())
+
+    async def _simulate(self) -> None:
         search = self._search
-        await explore(search, _WARM_UP_SECONDS)
-        await together(self.sweeping.run(), explore(search, search.seconds_left / 10))
+        await explore(search, search.seconds_left / 10)
+        await deepen(search, search.seconds_left / 20)
 
     async def _finish(self) -> None:
         """What is left is deep or hard. Simulation is the better at deep, so it goes first."""
         search = self._search
-        if search.ledger.still_open(list(search.ledger.open)):
-            await deepen(search, search.seconds_left * _DEEPENING_SHARE)
+        await deepen(search, search.seconds_left * _DEEPENING_SHARE)
         while True:
             if "sweep" in self._generators:
                 await self.sweeping.words()
@@ -79,9 +80,13 @@ async def explore(search: Search, seconds: float) -> None:
 
 
 async def deepen(search: Search, seconds: float) -> None:
-    """Simulate in long runs for as long as some counter keeps climbing."""
-    deadline, quiet = time.monotonic() + seconds, 0
-    while quiet < _QUIET_RUNS and time.monotonic() < deadline:
-        known = len(search.pool.frontier)
-        await search.wander(_LONG_RUN * search.planner.cycles)
+    """Simulate in ever longer runs, while there are cubes to refute and some counter keeps climbing."""
+    deadline, planner = time.monotonic() + seconds, search.planner
+    cycles, quiet = 4 * planner.cycles, 0
+    while quiet < _QUIET_RUNS and search.ledger.still_open(list(search.ledger.open)):
+        began, known = time.monotonic(), len(search.pool.frontier)
+        await search.wander(min(cycles, planner.most_cycles, _LONGEST_RUN))
         quiet = 0 if len(search.pool.frontier) > known else quiet + 1
+        if 3 * time.monotonic() - 2 * began > deadline:  # There is no time for a run twice as long.
+            break
+        cycles *= 2

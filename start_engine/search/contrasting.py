@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+from functools import partial
 
 from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube, CubeIndex, cube_of
@@ -11,7 +12,7 @@ from start_engine.reach.novelty import NARROW
 from start_engine.search.pairing import Pairing
 from start_engine.search.search import Search, together
 
-_MITER_ATTEMPTS = ((Method.PDR, 1.5), (Method.BOUNDED, 4.0))
+_MITER_ATTEMPTS = ((Method.THOROUGH, 1.5), (Method.BOUNDED, 4.0))
 _SAMPLES_AT_ONCE = 400
 _CUBES_AT_ONCE = 60
 _LONGEST_CUBE = 16
@@ -38,8 +39,8 @@ class Contrasting:
         miter, words = pairing.miter(), list(pairing.words)
         undecided = list(range(len(words)))
         for method, seconds in _MITER_ATTEMPTS:
-            job = prove, miter, [(index + 1,) for index in undecided], (), method, seconds
-            outcome = await design.run("reference", "The comparison with the reference", seconds, *job)
+            job = partial(prove, miter, [(index + 1,) for index in undecided], (), method, seconds)
+            outcome = await design.run("reference", "The comparison with the reference", seconds, job)
             if outcome is None:
                 continue
             self._equivalent = len(outcome.proved) == len(words)

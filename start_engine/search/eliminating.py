@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import asyncio
-import time
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 
 from start_engine.candidates.hints import Hints
@@ -13,6 +13,7 @@ from start_engine.candidates.take_out import Harvest, Problem, Strategy, take_ou
 from start_engine.candidates.targets import ROUNDS, Round, Targets
 from start_engine.cubes import Cube
 from start_engine.search.search import Search
+from start_engine.workers.base import JobLost
 
 _PROBLEM_SECONDS = 0.4
 _JOB_SECONDS = 0.1
@@ -69,21 +70,33 @@ class Eliminating:
 
     async def _solve(self, problems: list[Problem]) -> None:
         search = self._search
-        seconds = _PROBLEM_SECONDS * max(1, problems[0].depth / 4)
-        job = take_out_all, search.system, problems, self._strategy, seconds
-        what = f"A PQE job on register {problems[0].word + 1}"
-        began = time.monotonic()
-        harvests = await search.run("elimination", what, seconds * len(problems), *job) or []
-        busy = sum(harvest.seconds for harvest in harvests) or time.monotonic() - began
-        self._bundle = max(1, min(2 * self._bundle, int(_JOB_SECONDS * len(problems) / busy)))
-        for problem, harvest in zip(problems, harvests, strict=False):
-            self._gather(problem, harvest)
+        await self._harvest(problems)
         if not self._proving.locked():  # Else the running proof will pick these up when it is done.
             async with self._proving:
                 while self._pending:
                     cubes, self._pending = self._pending, []
                     await search.decide(cubes, "pqe")
                     self._pending += self._alike([cube for cube in cubes if cube in search.ledger.proved])
+
+    async def _harvest(self, problems: list[Problem]) -> None:
+        search = self._search
+        seconds = _PROBLEM_SECONDS * max(1, problems[0].depth / 4)
+        job = partial(take_out_all, search.system, problems, self._strategy, seconds)
+        try:
+            harvests = await search.workers.run("elimination", seconds * len(problems), job)
+        except JobLost as loss:
+            if len(problems) == 1:
+                search.troubles.append(
+                    f"A PQE target of {self._hints.name(problems[0].word)} was given up: {loss}."
+                )
+            else:  # Try them one by one, so that only the one at fault is lost.
+                search.troubles.append(f"A job of PQE targets was run again: {loss}.")
+                await search.each(([problem] for problem in problems), self._harvest)
+            return
+        each = sum(harvest.seconds for harvest in harvests) / len(problems)
+        self._bundle = max(1, min(2 * self._bundle, int(_JOB_SECONDS / each)))
+        for problem, harvest in zip(problems, harvests, strict=True):
+            self._gather(problem, harvest)
 
     def _gather(self, problem: Problem, harvest: Harvest) -> None:
         """A local invariant may let in a state of the pool. Then some of the dropped literals go back in."""

@@ -5,7 +5,8 @@ from __future__ import annotations
 import asyncio
 import time
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
-from typing import TypeVar, TypeVarTuple
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,14 +23,12 @@ from start_engine.system import System
 from start_engine.workers.base import JobLost, Workers
 
 Item = TypeVar("Item")
-Arguments = TypeVarTuple("Arguments")
 
-_LARGE_GATES = 8000
-_SMALL_LADDER = ((Method.PDR, 1.0), (Method.BOUNDED, 2.0), (Method.DEEP_PDR, 4.0), (Method.PDR, 15.0))
-_LARGE_LADDER = ((Method.INDUCTION, 8.0), (Method.BOUNDED, 3.5), (Method.PDR, 6.0), (Method.PDR, 15.0))
+_LADDER = ((Method.QUICK, 0.7), (Method.BOUNDED, 1.7), (Method.THOROUGH, 2.5), (Method.TWO_STEP, 8.0))
+"""The attempts on a cube, with their seconds for a small batch of a small design."""
 FIRST_ATTEMPTS = 2
 """So many rungs are climbed at once. The rest wait for `persist`."""
-_BATCH_CUBES = 1500
+_BATCH_CUBES = 3000
 _BATCH_BITS = 6000
 _WATCHED_CUBES = 5000
 _SIMULATION_SECONDS = 30.0
@@ -50,18 +49,15 @@ class Search:
         """A sentence for each job that was lost."""
         self.on_proof: Callable[[], None] = lambda: None
         self._name = name
-        self._ladder = _LARGE_LADDER if len(system.circuit.gates) > _LARGE_GATES else _SMALL_LADDER
 
     @property
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
 
-    async def run(
-        self, line: str, what: str, seconds: float, job: Callable[[*Arguments], Item], *arguments: *Arguments
-    ) -> Item | None:
+    async def run(self, line: str, what: str, seconds: float, job: partial[Item]) -> Item | None:
         """Run a job on a worker. If it is lost, note `what` it was and go on without it."""
         try:
-            return await self.workers.run(self._name + line, seconds, job, *arguments)
+            return await self.workers.run(self._name + line, seconds, job)
         except JobLost as loss:
             self.troubles.append(f"{what} was given up: {loss}.")
             return None
@@ -88,8 +84,8 @@ class Search:
 
     async def _simulate(self, plan: Plan, parents: NDArray[np.intp]) -> int:
         wanted = list(self.ledger.open)[-_WATCHED_CUBES:]
-        arguments = self.system, plan, self.pool.coverage, wanted
-        run = await self.run("simulation", "A simulation", _SIMULATION_SECONDS, explore, *arguments)
+        job = partial(explore, self.system, plan, self.pool.coverage, wanted)
+        run = await self.run("simulation", "A simulation", _SIMULATION_SECONDS, job)
         return self.pool.add(run, parents, plan.start) if run else 0
 
     async def decide(
@@ -106,10 +102,8 @@ class Search:
     async def persist(self, cubes: Iterable[Cube], rungs: int | None = None) -> bool:
         """Make the next attempt on those open cubes that have had the fewest. Returns whether there were any."""
         waiting = {cube: self.ledger.open[cube] for cube in self.ledger.still_open(cubes)}
-        rung = min(
-            (entry.attempts for entry in waiting.values() if not entry.busy), default=len(self._ladder)
-        )
-        if rung >= (rungs or len(self._ladder)):
+        rung = min((entry.attempts for entry in waiting.values() if not entry.busy), default=len(_LADDER))
+        if rung >= (rungs or len(_LADDER)):
             return False
         await self._climb(list(waiting), rung, "persistence")
         return True
@@ -134,11 +128,12 @@ class Search:
 
     async def _attempt(self, batch: list[Cube], rung: int, line: str) -> None:
         entries = {cube: self.ledger.open[cube] for cube in batch if cube in self.ledger.open}
-        cubes, (method, seconds) = list(entries), self._ladder[rung]
+        cubes, (method, seconds) = list(entries), _LADDER[rung]
+        seconds *= min(1 + len(self.system.circuit.gates) / 20_000 + len(cubes) / 1000, 4)
         seconds = max(min(seconds, self.seconds_left / 2), 0.3)
         try:
-            arguments = self.system, cubes, list(self.ledger.proved), method, seconds
-            outcome = await self.run(line, f"A proof of {len(cubes)} candidates", seconds, prove, *arguments)
+            job = partial(prove, self.system, cubes, list(self.ledger.proved), method, seconds)
+            outcome = await self.run(line, f"A proof of {len(cubes)} candidates", seconds, job)
             outcome = outcome or Outcome()
             for index, (cube, entry) in enumerate(entries.items()):
                 entry.attempts += 1

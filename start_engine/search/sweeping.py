@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Iterator
+from functools import partial
 
 from start_engine.candidates.conditions import enabling_states
 from start_engine.candidates.hints import Hints
@@ -61,9 +62,9 @@ class Sweeping:
         if unmet := [
             literal for literal in dict.fromkeys(self._hints.conditions) if not search.pool.when(literal)
         ]:
-            job = enabling_states, search.system, unmet, _CONDITION_SECONDS
+            job = partial(enabling_states, search.system, unmet, _CONDITION_SECONDS)
             self.enabling = (
-                await search.run("sweep", "The study of dead branches", _CONDITION_SECONDS, *job) or {}
+                await search.run("sweep", "The study of dead branches", _CONDITION_SECONDS, job) or {}
             )
         named = [cube for cubes in self.enabling.values() for cube in cubes]
         await search.decide(named, "sweep")
@@ -78,15 +79,19 @@ class Sweeping:
         await self._decide_groups(Relations(search.pool, self._hints).triples())
 
     async def _decide_groups(self, groups: Iterator[list[Cube]]) -> None:
-        search = self._search
+        ledger = self._search.ledger
         cubes: list[Cube] = []
         for count, group in enumerate(groups, 1):
             cubes += group
             if len(cubes) >= _RELATIONS_AT_ONCE:
-                await search.decide(cubes, "sweep", simulate=True)
+                await self._decide_relations(cubes)
                 cubes = []
-                if len(search.ledger.proved) + len(search.ledger.open) > _MOST_RELATIONS:
+                if len(ledger.proved) + len(ledger.open) > _MOST_RELATIONS:
                     return
             elif count % _BREATH == 0:
                 await asyncio.sleep(0)
-        await search.decide(cubes, "sweep", simulate=True)
+        await self._decide_relations(cubes)
+
+    async def _decide_relations(self, cubes: list[Cube]) -> None:
+        """Relations mostly hold because the others do, so they need the induction that large cones get last."""
+        await self._search.decide(cubes, "sweep", simulate=True, attempts=FIRST_ATTEMPTS + 1)

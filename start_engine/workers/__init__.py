@@ -1,4 +1,5 @@
 """Where jobs run: in child processes, or on a Dask cluster.
 
-A job is a module-level function of plain data. Each `System` among its arguments travels to a worker once.
+A job is a `partial` of a module-level function, with positional arguments only. Each `System` among them
+travels to a worker once.
 """

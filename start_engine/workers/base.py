@@ -7,10 +7,10 @@ import time
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable
-from typing import Any, TypeVar, TypeVarTuple, cast
+from functools import partial
+from typing import Any, TypeVar, cast
 
 Result = TypeVar("Result")
-Arguments = TypeVarTuple("Arguments")
 
 
 class JobLost(Exception):
@@ -26,14 +26,12 @@ class Workers(ABC):
         self._waiting: list[tuple[str, asyncio.Future[None]]] = []
         self._spent: defaultdict[str, float] = defaultdict(float)
 
-    async def run(
-        self, line: str, seconds: float, job: Callable[[*Arguments], Result], *arguments: *Arguments
-    ) -> Result:
+    async def run(self, line: str, seconds: float, job: partial[Result]) -> Result:
         """Run a job that should take at most `seconds`. One that takes far longer is stopped, and lost."""
         await self._admit(line)
         began = time.monotonic()
         try:
-            return cast(Result, await asyncio.wait_for(self._execute(job, arguments), 2 * seconds + 10))
+            return cast(Result, await asyncio.wait_for(self._execute(job.func, job.args), 2 * seconds + 10))
         except TimeoutError:
             raise JobLost("its worker hung") from None
         finally:
