@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -101,7 +102,14 @@ def cli() -> None:
 
 
 def main() -> None:
+    # numpy would start a thread for each core at import, for linear algebra that we never use.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage, and each full collection would walk them all.
+    gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A design's comments may not fit the terminal's encoding.
             stream.reconfigure(errors="backslashreplace")
-    cli(prog_name="sby-start")
+    try:
+        cli(prog_name="sby-start")
+    finally:
+        gc.freeze()  # Spares the collection at exit.

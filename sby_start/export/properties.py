@@ -11,14 +11,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from sby_start.export.selection import Kind, Selection
 from sby_start.report import phrases
 from sby_start.report.folder import write_atomically
-from sby_start.report.records import Finding, Model, Pattern
+from sby_start.report.records import Model, Pattern
 from start_engine.errors import InputError
-from yosys_scripts import Symbols
+from yosys_scripts import Reset
+from yosys_scripts.symbols import Register
 
 _SIGNATURE = "Written by `sby-start export`"
 
@@ -38,7 +39,32 @@ def write_properties(
     """Write `stem.sv` and `stem.ys`, and return their paths."""
     module, script = (stem.with_name(stem.name + suffix) for suffix in (".sv", ".ys"))
     _check_free(module, script)
-    ports = _ports(chosen.findings, model)
+    named = {name for finding in chosen.findings for cube in finding.cubes for name in cube}
+    registers = [register for register in chosen.symbols.registers if register.name in named]
+    resets = chosen.symbols.resets
+    ports = _ports(registers, resets)
+    values = {register.name: _value(register, ports) for register in registers}
+    fields = {
+        "signature": _SIGNATURE,
+        "name": "start_" + re.sub(r"\W", "_", stem.name, flags=re.ASCII),
+        "kind": kind,
+        "model": model,
+        "model_facts": phrases.model_facts(model),
+        "module_file": module.name,
+        "ports": list(ports.values()),
+        "memories": _memories(registers),
+        "in_reset": " && ".join("!" * reset.active_low + ports[reset.name].name for reset in resets),
+        "reset_steps": chosen.symbols.reset_steps,
+        "assume_reset": assume_reset,
+        "properties": [(each, [_condition(cube, values) for cube in each.cubes]) for each in chosen.findings],
+    }
+    texts = {path: _template(path.suffix).render(fields) for path in (module, script)}
+    for path, text in texts.items():
+        write_atomically(path, text)
+    return module, script
+
+
+def _template(suffix: str) -> Template:
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         undefined=StrictUndefined,
@@ -47,27 +73,7 @@ def write_properties(
         keep_trailing_newline=True,
     )
     environment.filters.update(comment=lambda text: phrases.printable(text, 200).rstrip("\\"), word=_word)
-    values = {
-        "signature": _SIGNATURE,
-        "name": "start_" + re.sub(r"\W", "_", stem.name, flags=re.ASCII),
-        "kind": kind,
-        "model": model,
-        "model_facts": phrases.model_facts(model),
-        "module_file": module.name,
-        "ports": list(ports.values()),
-        "in_reset": " && ".join(_reset_term(reset, ports) for reset in model.resets),
-        "reset_steps": chosen.symbols.reset_steps,
-        "memories": _memories(chosen.symbols, ports),
-        "assume_reset": assume_reset,
-        "properties": [(each, [_condition(cube, ports) for cube in each.cubes]) for each in chosen.findings],
-    }
-    texts = {
-        path: environment.get_template(f"properties{path.suffix}.j2").render(values)
-        for path in (module, script)
-    }
-    for path, text in texts.items():
-        write_atomically(path, text)
-    return module, script
+    return environment.get_template(f"properties{suffix}.j2")
 
 
 def _check_free(*paths: Path) -> None:
@@ -76,35 +82,38 @@ def _check_free(*paths: Path) -> None:
             raise InputError(f"{path}: exists, and is not an earlier export; choose another name with -o")
 
 
-def _ports(findings: Iterable[Finding], model: Model) -> dict[str, _Port]:
-    """A port for each signal. The number keeps `a.b` from `a_b`, and both from Verilog's keywords."""
-    widths = {reset.removeprefix("!"): 1 for reset in model.resets}
-    widths |= {name: len(bits) for each in findings for cube in each.cubes for name, bits in cube.items()}
+def _ports(registers: Iterable[Register], resets: Iterable[Reset]) -> dict[str, _Port]:
+    """A port for each wire. The number keeps `a.b` from `a_b`, and both from Verilog's keywords."""
+    widths = {reset.name: 1 for reset in resets} | {each.wire[0]: each.wire[1] for each in registers}
     return {
         signal: _Port(f"s{index}_" + re.sub(r"\W+", "_", signal, flags=re.ASCII).strip("_"), signal, width)
         for index, (signal, width) in enumerate(widths.items())
     }
 
 
-def _memories(symbols: Symbols, ports: dict[str, _Port]) -> list[str]:
+def _value(register: Register, ports: dict[str, _Port]) -> str:
+    """A struct's field, or a word of a packed array, is only a part of its wire."""
+    wire, width, low = register.wire
+    part = "" if len(register.bits) == width else f"[{low + len(register.bits) - 1}:{low}]"
+    return ports[wire].name + part
+
+
+def _memories(registers: Iterable[Register]) -> list[str]:
     """Only these are turned into registers. The solver does better with the others as arrays."""
-    return sorted({each.memory for each in symbols.registers if each.memory and each.name in ports})
+    words = (re.fullmatch(r"(.*)\[\d+\]", register.wire[0]) for register in registers)
+    return sorted({word[1] for word in words if word})
 
 
-def _reset_term(reset: str, ports: dict[str, _Port]) -> str:
-    return ("!" if reset.startswith("!") else "") + ports[reset.removeprefix("!")].name
+def _condition(cube: Pattern, values: dict[str, str]) -> str:
+    return " && ".join(_match(values[register], bits) for register, bits in cube.items()) or "1'b1"
 
 
-def _condition(cube: Pattern, ports: dict[str, _Port]) -> str:
-    return " && ".join(_match(ports[register].name, bits) for register, bits in cube.items()) or "1'b1"
-
-
-def _match(port: str, bits: str) -> str:
-    value = f"{len(bits)}'b{bits.replace('-', '0')}"
+def _match(value: str, bits: str) -> str:
+    constant = f"{len(bits)}'b{bits.replace('-', '0')}"
     if "-" not in bits:
-        return f"{port} == {value}"
+        return f"{value} == {constant}"
     mask = bits.replace("0", "1").replace("-", "0")
-    return f"({port} & {len(bits)}'b{mask}) == {value}"
+    return f"({value} & {len(bits)}'b{mask}) == {constant}"
 
 
 def _word(name: str) -> str:

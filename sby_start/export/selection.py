@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -14,7 +13,6 @@ from sby_start.export.induction import inductive_subset
 from sby_start.report.records import Finding
 from start_engine.circuit.aiger import read_aiger
 from yosys_scripts import Design, Symbols, elaborate
-from yosys_scripts.symbols import Register
 
 Kind = Literal["asserts", "covers"]
 
@@ -38,13 +36,8 @@ def select(findings: Sequence[Finding], design: Design, kind: Kind, depth: int) 
         model = elaborate(design, Path(scratch))
         circuit = read_aiger(model.aiger)
     chosen = Selection(findings, model.symbols)
-    registers = {register.name: register for register in model.symbols.registers}
-    widths = {(name, len(register.bits)) for name, register in registers.items()}
+    widths = {(register.name, len(register.bits)) for register in model.symbols.registers}
     chosen.keep(lambda each: _shapes(each) <= widths, "about a register that has changed since the hunt")
-    chosen.keep(
-        lambda each: all(_has_wire(registers[name]) for name, _ in _shapes(each)),
-        "about a register that Yosys knows by another name",
-    )
     if kind == "covers":
         chosen.keep(lambda each: each.verdict != "wanted", "wanted, so never to be reached")
         return chosen
@@ -58,8 +51,3 @@ def select(findings: Sequence[Finding], design: Design, kind: Kind, depth: int) 
 
 def _shapes(finding: Finding) -> set[tuple[str, int]]:
     return {(name, len(bits)) for cube in finding.cubes for name, bits in cube.items()}
-
-
-def _has_wire(register: Register) -> bool:
-    """Yosys numbers the words of a multi-dimensional memory in one row."""
-    return not re.search(r"\]\[-?\d+\]$", register.name)

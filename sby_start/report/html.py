@@ -12,11 +12,12 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from sby_start.report import phrases, review
+from sby_start.report.drawing import Drawing, lay_out
 from sby_start.report.folder import PAGE, write_atomically
 from sby_start.report.records import Finding, Report
 from sby_start.report.review import Sources
 from sby_start.report.store import load_sources
-from sby_start.report.waveform import Waveform, read_waveform
+from sby_start.testbench.waveform import Waveform
 
 # Past these, a browser grows slow and nobody reads on. The page says what it left to report.json.
 _LIMITS = {"findings": 1000, "cubes": 16, "consequences": 20, "registers": 5000, "waveforms": 25}
@@ -43,7 +44,7 @@ def write_html(report: Report, folder: Path) -> None:
         omitted=len(entries) - len(shown),
         counts=Counter(finding.verdict for finding in report.findings),
         mentions=Counter(name for finding in report.findings for name in _registers(finding)),
-        waveforms=_waveforms(findings, folder),
+        waveforms=_drawings(report, findings, folder),
         sources=sources,
         marks=marks,
         anchor=partial(_anchor, list(marks)),
@@ -85,15 +86,16 @@ def _anchor(files: list[str], location: str) -> str | None:
     return f"s{files.index(file)}-{line}" if file in files else None
 
 
-def _waveforms(findings: Sequence[Finding], folder: Path) -> dict[str, Waveform]:
-    drawn: dict[str, Waveform] = {}
-    for finding in findings:
-        test = finding.be_test
-        if test and test.waveform and len(drawn) < _LIMITS["waveforms"]:
-            waveform = read_waveform(folder / test.waveform, test.cycles, _registers(finding))
-            if waveform is not None:
-                drawn[finding.id] = waveform
-    return drawn
+def _drawings(report: Report, findings: Sequence[Finding], folder: Path) -> dict[str, Drawing]:
+    widths = {register.name: register.width for register in report.registers}
+    stimuli = [
+        (each, folder / each.be_test.stimulus) for each in findings if each.be_test and each.be_test.stimulus
+    ]
+    return {
+        finding.id: lay_out(Waveform.load(path), _registers(finding), widths, report.model.clocks)
+        for finding, path in stimuli[: _LIMITS["waveforms"]]
+        if path.is_file()
+    }
 
 
 def _highlighted(line: str) -> Markup:

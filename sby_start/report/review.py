@@ -76,13 +76,14 @@ def _ids(findings: Sequence[Finding]) -> str:
 
 
 def failing(report: Report, gate: Gate) -> list[Finding]:
-    """The findings that fail a run. A bounded one never does: it comes and goes with the machine's speed."""
+    """What fails a run. A bounded or sampled suspect never does: it comes and goes with the seed."""
     return [
         finding
         for finding in report.findings
         if finding.verdict == "unwanted"
         or (
             (finding.verdict, finding.status) == ("suspect", "proved")
+            and not finding.sampled
             and (gate == "suspect" or (gate, finding.priority) == ("high", "high"))
         )
     ]

@@ -18,9 +18,15 @@ module store #(parameter SKIPPED = 0) (input clk, input clear, input a, input [1
   assign q = words[2 + a];
 endmodule
 
-module top #(parameter SKIPPED = 3) (input clk, input rst_n, input a, input [1:0] d, output [1:0] q);
+module top #(parameter SKIPPED = 3) (
+    input clk, input rst_n, input a, input [1:0] d, output [1:0] q, output cell_out);
   reg [1:0] late;
   always @(posedge clk) late <= !rst_n ? {late[0], 1'b0} : late;
+  struct packed { logic [1:0] kept; logic zero; } pair;
+  reg grid [1:2][0:2];
+  always @(posedge clk) pair <= {d, 1'b0};
+  always @(posedge clk) begin grid[1 + a][d == 0] <= d[0]; grid[2][2] <= 0; end
+  assign cell_out = grid[1 + a][d];
   generate if (1) begin : lane
     store #(SKIPPED) u (clk, !rst_n, a, d, q);
   end endgenerate
@@ -29,7 +35,12 @@ endmodule
 MODEL = Model("top", clocks=("clk",), resets=("!rst_n",), reset_cycles=2)
 TRUE_AFTER_RESET = (
     finding(1, cubes=({"lane.u.words[2]": "11"},), any_power_up=True),
-    finding(2, cubes=({"lane.u.stuck": "1"},), any_power_up=True, verdict="wanted"),
+    finding(
+        2,
+        cubes=({"lane.u.stuck": "1"}, {"pair.zero": "1"}, {"grid[2][2]": "1"}),
+        any_power_up=True,
+        verdict="wanted",
+    ),
 )
 ONLY_FROM_ZERO = finding(3, cubes=({"lane.u.words[3]": "11"},))
 NOT_INDUCTIVE = finding(6, cubes=({"late": "1-"},), any_power_up=True)

@@ -37,6 +37,7 @@ def test_gates(gate, expected):
         finding(3),
         finding(4, priority="high", status="bounded"),
         finding(5, priority="high", verdict="wanted"),
+        finding(6, priority="high", sampled=True),
     )
     assert [each.rank for each in failing(mixed, gate)] == expected
 

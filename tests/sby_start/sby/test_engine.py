@@ -106,7 +106,9 @@ def test_a_clean_hunt_does_not_settle_what_induction_leaves_open(tmp_path):
 def slowed(folder, variable, tool):
     """Has one of SBY's tools wait until the hunt has ended."""
     script = folder / "late"
-    script.write_text(f'until [ -e engine_0/result.json ]; do sleep 0.1; done; sleep 1.5; exec {tool} "$@"\n')
+    script.write_text(
+        f'until grep -q "engine_0: finished" logfile.txt; do sleep 0.1; done; sleep 0.5; exec {tool} "$@"\n'
+    )
     return {variable: f"sh {script}"}
 
 
