@@ -5,14 +5,15 @@ from __future__ import annotations
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
 from sby_start.export.induction import inductive_subset
 from sby_start.report.records import Finding
 from start_engine.circuit.aiger import read_aiger
-from yosys_scripts import Design, Symbols, elaborate
+from yosys_scripts import Design, DesignError, Elaborated, Symbols, elaborate
 
 Kind = Literal["asserts", "covers"]
 
@@ -33,7 +34,7 @@ class Selection:
 def select(findings: Sequence[Finding], design: Design, kind: Kind, depth: int) -> Selection:
     """The findings that make useful properties of the design, as its sources are now."""
     with tempfile.TemporaryDirectory() as scratch:
-        model = elaborate(design, Path(scratch))
+        model = _as_sby_reads(design, Path(scratch))
         circuit = read_aiger(model.aiger)
     chosen = Selection(findings, model.symbols)
     widths = {(register.name, len(register.bits)) for register in model.symbols.registers}
@@ -47,6 +48,14 @@ def select(findings: Sequence[Finding], design: Design, kind: Kind, depth: int) 
     inductive = {each.id for each in inductive_subset(chosen.findings, circuit, model.symbols, depth)}
     chosen.keep(lambda each: each.id in inductive, f"true, but not inductive at --depth {depth}")
     return chosen
+
+
+def _as_sby_reads(design: Design, folder: Path) -> Elaborated:
+    """The readers lay arrays out differently, and a task's `read` uses Yosys's own wherever that works."""
+    if design.reader == "auto" and not design.script:
+        with suppress(DesignError):
+            return elaborate(replace(design, reader="yosys"), folder)
+    return elaborate(design, folder)
 
 
 def _shapes(finding: Finding) -> set[tuple[str, int]]:

@@ -48,7 +48,7 @@ def _reset(model: Model) -> str:
 def finding_facts(finding: Finding) -> list[tuple[str, str]]:
     """Why the finding matters, as labelled lines."""
     facts = [
-        (finding.verdict, finding.verdict_reason),
+        ("verdict", finding.verdict_reason),
         ("why", finding.reason),
         *(("lost to", assumption) for assumption in finding.assumptions),
         *(("blocks", cover) for cover in finding.covers),
@@ -74,7 +74,8 @@ def be_test(test: BeTest) -> str:
         return f"guards against regression: it checks for {cycles} that the state is not entered"
     if test.kind == "near-miss":
         return f"is a near miss: in {cycles} it comes close to the state, and is not known to expose a bug"
-    distance = "" if test.changed_bits is None else f", {count(test.changed_bits, 'bit')} from the near miss"
+    changed = test.changed_bits
+    distance = f", with {count(changed, 'input bit')} changed from the near miss" if changed else ""
     return f"exposes the bug: the reference reaches the state in {cycles}{distance}"
 
 

@@ -41,7 +41,7 @@ class Finding:
     """The excluded states in the designer's words, such as `Data[2] == 8'hc5`."""
     cubes: tuple[Pattern, ...]
     source: tuple[str, ...] = ()
-    """`file:line` of the guards that keep the state away, then of the registers' declarations."""
+    """`file:line` of the guards that keep the state away, then of uses and declarations."""
     testbench: str | None = None
     priority: Priority = "low"
     reason: str = ""

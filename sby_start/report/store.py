@@ -111,6 +111,6 @@ def load_record(kind: type[Record], path: Path) -> Record:
                 f"{path}: has format {document.get('format')!r}, and this sby-start reads format {FORMAT}; "
                 "hunt again, or use the version that wrote it"
             )
-        return msgspec.convert(document, kind, dec_hook=lambda _path_type, text: Path(text))
+        return msgspec.convert(document, kind, str_keys=True, dec_hook=lambda _path_type, text: Path(text))
     except msgspec.DecodeError as error:
         raise InputError(f"{path}: is damaged: {error}; hunt again") from None

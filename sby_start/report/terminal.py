@@ -75,9 +75,9 @@ def explanation_lines(report: Report, finding: Finding, folder: Path, sources: S
     for cube in finding.cubes:
         yield printable("  " + ", ".join(f"{register} = {bits}" for register, bits in cube.items()))
     for location in finding.source:
-        role = "Kept away by" if location in finding.guards else "Declared at"
+        role = "Kept away by" if location in finding.guards else "See also" if finding.guards else "Source"
         yield from _section(f"{role} {printable(location)}")
-        yield from _listing(sources, location, context=3 if location in finding.guards else 0)
+        yield from _listing(sources, location, context=3 if location in finding.guards else 1)
     yield from _section("How to see it")
     yield from _test_in_full(finding, folder)
 
@@ -99,7 +99,7 @@ def _brief(entry: Entry, folder: Path, sources: Sources) -> Iterator[str]:
         yield _labelled(label, printable(text, _LONGEST_TEXT))
     for location in (finding.guards or finding.source)[:_SHOWN_PLACES]:
         code = "".join(printable(line.text, _LONGEST_TEXT) for line in excerpt(sources, location))
-        place = _labelled("guard" if finding.guards else "declared", location)
+        place = _labelled("guard" if finding.guards else "source", location)
         yield f"{place}  {click.style(code, fg='cyan')}" if code else place
     for consequence in entry.consequences[:_SHOWN_CONSEQUENCES]:
         yield _labelled("so also", f"never {printable(consequence.never, _LONGEST_TEXT)}")

@@ -116,6 +116,7 @@ def _launch(task: Task, index: int, words: list[str], engine_command: list[str],
     (folder / "task.json").write_text(json.dumps(_describe(task)))
     command = "exec " + shlex.join([*engine_command, str(folder), *words[1:]])
     hunt = Hunt(task, name, task.model("base"), command, logfile=(folder / "logfile.txt").open("w"))
+    task.precise_prop_status = True  # A JUnit row for each property.
     hunt.checkretcode = True
     hunt.retcodes = [0, 1]
 
@@ -154,7 +155,6 @@ def _record(task: Task, index: int, result: dict[str, Any]) -> None:
         _add_property(task, index, name, "FAIL", finding["source"], finding["testbench"])
         if finding["waveform"]:
             task.summary.add_event(engine_idx=index, trace=finding["id"], path=finding["waveform"])
-    task.precise_prop_status = True
 
 
 def _add_property(task: Task, index: int, name: str, status: str, source: str = "", trace: str = "") -> None:

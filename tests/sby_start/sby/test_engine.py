@@ -35,7 +35,8 @@ module top(input clk, input [1:0] d, output reg [1:0] q = 0, output reg [1:0] pa
   end
 endmodule
 """
-START = "start --reachable q --time-limit 20 -j 1"
+QUICK = "start --generators sweep --time-limit 20 -j 1"
+START = f"{QUICK} --reachable q --first"
 
 
 def write_task(folder, engines=(START,), options=("mode prove",), defines=(), prep="prep -top top"):
@@ -78,6 +79,8 @@ def test_the_buggy_fifo_fails_with_its_testbench_though_its_asserts_hold(tmp_pat
 
 def test_the_corrected_fifo_passes_unless_an_assert_is_false(tmp_path):
     source = copy_example("fifo_verilog", tmp_path) / "fifo_fixed.v"
+    task = tmp_path / "fifo.sby"
+    task.write_text(task.read_text().replace("--time-limit 10", "--time-limit 3 -j 1"))
     sby_start(tmp_path, "sby", "-f", "fifo.sby", "fixed", exits=0)
     source.write_text(source.read_text().replace("currSize <= SIZE);", "currSize < 2);"))
     assert "failed assertion" in sby_start(tmp_path, "sby", "-f", "fifo.sby", "fixed", exits=2)
@@ -166,7 +169,7 @@ def test_a_pass_that_comes_first_does_not_hide_a_failing_or_crashed_hunt(tmp_pat
 
 
 def test_a_hunt_cut_off_by_the_timeout_is_not_a_pass(tmp_path):
-    write_task(tmp_path, ["smtbmc z3", START], ["mode bmc", "timeout 6"])
+    write_task(tmp_path, ["smtbmc z3", START], ["mode bmc", "timeout 4"])
     assert with_engine_command(tmp_path, "sleep 100").returncode == EXIT_CODES["TIMEOUT"]
 
 
@@ -183,7 +186,7 @@ def test_the_documented_block_loads_the_engine_into_an_unmodified_sby(tmp_path):
 
 
 def test_a_blocked_cover_makes_its_finding_unwanted(tmp_path):
-    write_task(tmp_path, ["start --time-limit 20 -j 1"], ["mode cover"], ["LOSES_STATE", "COVER"])
+    write_task(tmp_path, [QUICK], ["mode cover"], ["LOSES_STATE", "COVER"])
     expect("FAIL", tmp_path)
     first = findings(tmp_path)[0]
     assert first["verdict"] == "unwanted" and "three" in first["covers"][0]
