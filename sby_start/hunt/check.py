@@ -10,7 +10,6 @@ from pathlib import Path
 from sby_start.findings.losses import Loss
 from sby_start.hunt.checkpoint import load_source
 from sby_start.hunt.clock import Clock
-from sby_start.hunt.pipeline import run_to_end
 from sby_start.hunt.review import Review
 from sby_start.hunt.session import open_workers
 from sby_start.hunt.sources import reference_design, start_reading
@@ -20,6 +19,7 @@ from sby_start.report.folder import claim
 from sby_start.report.records import Finding, Report
 from sby_start.report.review import VERDICTS
 from sby_start.waivers import load_waivers
+from start_engine.workers.base import run_to_end
 
 
 def check(folder: Path, reference: Sequence[Path], *, time_limit: float = 60.0) -> Report:
@@ -37,7 +37,7 @@ def check(folder: Path, reference: Sequence[Path], *, time_limit: float = 60.0) 
 
     async def run() -> Report:
         with clock.listening(), claim(folder, keep=True):
-            async with open_workers(options) as workers:
+            async with await open_workers(options) as workers:
                 review = Review(options, subject, corrected, workers, clock, waivers)
                 for finding in saved.findings:
                     notes = review.listing.notes[losses[finding.id].id if finding.id in losses else ""]

@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Coroutine
-from typing import TypeVar
+from collections.abc import Callable
 
 from sby_start.hunt.sources import reference_design, start_reading
 from sby_start.options import HuntOptions
 from sby_start.report.records import Report
-
-Result = TypeVar("Result")
 
 
 def hunt(options: HuntOptions, on_progress: Callable[[Report], None] | None = None) -> Report:
@@ -33,6 +30,7 @@ def hunt(options: HuntOptions, on_progress: Callable[[Report], None] | None = No
     from sby_start.hunt.subject import Subject
     from sby_start.report import folder, html, store
     from sby_start.waivers import load_waivers
+    from start_engine.workers.base import run_to_end
 
     waivers = load_waivers(options.waivers) if options.waivers else ()
     source, *references = (read() for read in readers)
@@ -44,7 +42,7 @@ def hunt(options: HuntOptions, on_progress: Callable[[Report], None] | None = No
 
     async def run() -> Report:
         with clock.listening():
-            async with open_workers(options) as workers:
+            async with await open_workers(options) as workers:
                 review = Review(options, subject, next(iter(corrected), None), workers, clock, waivers)
                 session = Session(
                     options, subject, review, clock, start, source.warnings, on_progress or _ignore
@@ -59,21 +57,6 @@ def hunt(options: HuntOptions, on_progress: Callable[[Report], None] | None = No
                     return report
 
     return run_to_end(run())
-
-
-def run_to_end(work: Coroutine[None, None, Result]) -> Result:
-    """`asyncio.run`, in a thread of its own if this one has a loop already, as a notebook's does."""
-    import asyncio
-    from concurrent.futures import ThreadPoolExecutor
-
-    try:
-        asyncio.get_running_loop()
-    except RuntimeError:
-        pass
-    else:
-        with ThreadPoolExecutor(1) as thread:
-            return thread.submit(asyncio.run, work).result()
-    return asyncio.run(work)
 
 
 def _ignore(report: Report) -> None:

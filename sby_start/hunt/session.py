@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import time
-from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
+from collections.abc import Callable, Coroutine, Sequence
 from typing import Literal
 
 from sby_start.findings.losses import Loss, Merger
@@ -20,25 +20,17 @@ from start_engine.search.campaign import Campaign, explore
 from start_engine.search.contrasting import Contrasting
 from start_engine.search.search import together
 from start_engine.workers.base import Workers
+from start_engine.workers.cluster import ClusterWorkers
 from start_engine.workers.local import LocalWorkers
 
 _TICK_SECONDS = 0.5
 _REPORTING_SHARE = 0.1
 
 
-@contextlib.asynccontextmanager
-async def open_workers(options: HuntOptions) -> AsyncIterator[Workers]:
-    workers: Workers
+async def open_workers(options: HuntOptions) -> Workers:
     if options.scheduler:
-        from start_engine.workers.cluster import ClusterWorkers
-
-        workers = await ClusterWorkers.connect(options.scheduler, options.jobs)
-    else:
-        workers = LocalWorkers(options.jobs)
-    try:
-        yield workers
-    finally:
-        await workers.close()
+        return await ClusterWorkers.connect(options.scheduler, options.jobs)
+    return LocalWorkers(options.jobs)
 
 
 class Session:

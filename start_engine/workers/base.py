@@ -6,11 +6,13 @@ import asyncio
 import time
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Any, TypeVar, cast
+from typing import Any, Self, TypeVar, cast
 
 Result = TypeVar("Result")
+_GRACE_SECONDS = 10
 
 
 class JobLost(Exception):
@@ -31,7 +33,10 @@ class Workers(ABC):
         await self._admit(line)
         began = time.monotonic()
         try:
-            return cast(Result, await asyncio.wait_for(self._execute(job.func, job.args), 2 * seconds + 10))
+            return cast(
+                Result,
+                await asyncio.wait_for(self._execute(job.func, job.args), 2 * seconds + _GRACE_SECONDS),
+            )
         except TimeoutError:
             raise JobLost("its worker hung") from None
         finally:
@@ -69,3 +74,24 @@ class Workers(ABC):
     @abstractmethod
     async def close(self) -> None:
         """Stop all work, and leave no process behind."""
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_error: object) -> None:
+        await self.close()
+
+
+def run_to_end(work: Coroutine[None, None, Result]) -> Result:
+    """`asyncio.run`, in a thread of its own if this one has a loop already, as a notebook's does."""
+    if not _loop_is_running():
+        return asyncio.run(work)
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, work).result()
+
+
+def _loop_is_running() -> bool:
+    try:
+        return asyncio.get_running_loop().is_running()
+    except RuntimeError:
+        return False

@@ -1,0 +1,87 @@
+import asyncio
+import time
+
+import aiger
+import pytest
+
+import start_engine
+from start_engine.candidates.hints import Hints
+from start_engine.cubes import covers
+from start_engine.reach.samples import members
+from start_engine.search.campaign import Campaign, find_a_state
+from start_engine.search.search import Search
+from start_engine.workers.local import LocalWorkers
+from tests.start_engine.circuits import first_cycle, last_state, random_system, reachable, short_cubes
+
+
+def searched(system, generators, strategy="reuse"):
+    async def run():
+        async with LocalWorkers(1) as workers:
+            search = Search(system, workers, time.monotonic() + 120)
+            if await find_a_state(search):
+                await Campaign(search, Hints(), generators, strategy).run()
+            return search
+
+    return asyncio.run(run())
+
+
+@pytest.mark.parametrize("seed", range(100, 124))
+def test_invariants_agree_with_explicit_search(seed):
+    system = random_system(seed)
+    generators, strategy = [(["sweep"], "reuse"), (["pqe"], "reuse"), (["pqe"], "paper")][seed % 3]
+    states, search = reachable(system), searched(system, generators, strategy)
+    proved = list(search.ledger.proved)
+    assert all(first_cycle(states, cube) is None for cube in proved)
+    assert not search.ledger.open
+    assert not search.troubles
+    for sample in members(search.pool.everything)[::400].tolist():
+        trace = search.pool.trace(sample)
+        assert last_state(system, trace) == set(search.pool.state(sample, range(1, len(system.state) + 1)))
+        assert len(trace) == search.pool.depth(sample) + 1
+    if generators == ["sweep"]:
+        assert all(
+            covers(proved, cube) for cube in short_cubes(system, 2) if first_cycle(states, cube) is None
+        )
+
+
+def ring():
+    """A token that goes round three latches while `go` is high."""
+    go, names = aiger.atom("go"), ["a", "b", "c"]
+    a, b, _ = latches = aiger.atoms(*names)
+    circuit = (a & b).with_output("clash").aig | (~go).with_output("idle").aig
+    for index, name in enumerate(names):
+        circuit |= aiger.ite(go, latches[index - 1], latches[index]).with_output(f"{name}'").aig
+    return circuit.loopback(*({"input": n, "output": f"{n}'", "latch": n, "init": n == "a"} for n in names))
+
+
+def test_library_takes_and_gives_py_aiger_circuits():
+    invariants = start_engine.find_invariants(ring(), bads=["clash"], generators=["pqe"], jobs=1)
+    assert any(each.implied for each in invariants)
+    for state in (
+        {"a": a, "b": b, "c": c} for a in (False, True) for b in (False, True) for c in (False, True)
+    ):
+        holds = [
+            each.circuit()({name: state[name] for name in each.never})[0]["holds"] for each in invariants
+        ]
+        assert all(holds) == (sum(state.values()) == 1)
+    assert all(each.implied == (each.never.get("a") is each.never.get("b") is True) for each in invariants)
+
+
+def test_library_keeps_constraints_and_works_inside_an_event_loop():
+    async def in_a_notebook():
+        return start_engine.find_invariants(ring(), constraints=["idle"], generators=["sweep"], jobs=1)
+
+    assert [each.never for each in asyncio.run(in_a_notebook())] == [{"a": False}, {"b": True}, {"c": True}]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"constraints": ["clash"]}, "no run was found"),
+        ({"bads": ["crash"]}, "no output 'crash'"),
+        ({"generators": ["reference"]}, "not a generator"),
+    ],
+)
+def test_library_errors(arguments, message):
+    with pytest.raises(start_engine.InputError, match=message):
+        start_engine.find_invariants(ring(), jobs=1, **arguments)
