@@ -6,10 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from sby_start.hunt.check import check
-from sby_start.hunt.pipeline import hunt
-from sby_start.options import HuntOptions
-from sby_start.report.records import Finding
+from sby_start import Finding, HuntOptions, check, hunt
 
 
 def first_unwanted(options: HuntOptions) -> tuple[Finding | None, float]:

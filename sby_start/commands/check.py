@@ -33,7 +33,7 @@ def check(
     """
     if not reference:
         raise click.UsageError("name the corrected design with --reference FILE")
-    from sby_start.hunt.check import check as replay
+    from sby_start.pipeline.check import check as replay
 
     report = replay(folder, (*reference, *more), time_limit=time_limit)
     terminal.show(terminal.model_lines(report.model))

@@ -36,7 +36,7 @@ def hunt(fail_on: Gate, **flags: Any) -> None:
 
 def hunt_aloud(options: HuntOptions) -> Report:
     """Hunt, showing the model and the progress."""
-    from sby_start.hunt import pipeline
+    from sby_start.pipeline import hunt as pipeline
 
     with Progress(options.time_limit) as progress:
         report = pipeline.hunt(options, progress.update)

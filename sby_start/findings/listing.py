@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sby_start.findings.losses import Loss
 from sby_start.findings.notes import Notes
 from sby_start.findings.ranking import Ranker, Score
-from sby_start.hunt.subject import Subject
+from sby_start.pipeline.subject import Subject
 from sby_start.report.records import Finding, Verdict
 from sby_start.report.review import VERDICTS
 from sby_start.waivers import Waiver

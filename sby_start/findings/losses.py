@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from sby_start.findings.values import Values
 from sby_start.findings.wording import describe, describe_each
-from sby_start.hunt.subject import Subject, named_values
+from sby_start.pipeline.subject import Subject, named_values
 from sby_start.report.records import Origin, Pattern
 from start_engine.cubes import Cube, CubeIndex, covers, simplify, subtract, value_cube
 from start_engine.reach.novelty import NARROW

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from sby_start.findings.losses import Loss, kind_of
 from sby_start.findings.notes import Notes
 from sby_start.findings.wording import value_text
-from sby_start.hunt.subject import Subject, named_values
+from sby_start.pipeline.subject import Subject, named_values
 from sby_start.report.records import Priority
 from yosys_scripts.symbols import Location, Register
 

@@ -12,7 +12,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from sby_start.hunt.sources import Source
+from sby_start.pipeline.sources import Source
 from sby_start.report.records import Model, Pattern
 from sby_start.testbench import Waveform
 from start_engine.candidates.hints import Guard, Hints
@@ -196,13 +196,9 @@ def named_values(register: Register) -> tuple[int, ...]:
 
 
 def cite(statement: Property) -> str:
-    """A label if the designer gave one, and the line."""
-    label = "" if "$" in statement.name or statement.name == str(statement.source) else statement.name
-    return (
-        f"{label} ({statement.source})"
-        if label and statement.source
-        else str(statement.source or statement.name)
-    )
+    """The statement's name, with its line unless the name has it already."""
+    line = str(statement.source or "")
+    return statement.name if line in statement.name else f"{statement.name} ({line})"
 
 
 def _name_latches(circuit: Circuit, top: str) -> tuple[Circuit, Symbols]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from sby_start.findings.losses import Loss
 from sby_start.findings.notes import Notes
 from sby_start.findings.wording import describe
-from sby_start.hunt.subject import Subject
+from sby_start.pipeline.subject import Subject
 from start_engine.cubes import Cube
 from start_engine.errors import InputError
 from start_engine.reach.samples import lowest

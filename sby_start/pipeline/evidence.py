@@ -12,9 +12,9 @@ from typing import Literal
 from sby_start.findings.listing import Entry
 from sby_start.findings.losses import Loss
 from sby_start.findings.notes import Notes
-from sby_start.hunt.reference import Reference
-from sby_start.hunt.subject import Subject
-from sby_start.report.folder import TESTS
+from sby_start.pipeline.reference import Reference
+from sby_start.pipeline.subject import Subject
+from sby_start.report.folder import TESTS, WORK
 from sby_start.report.records import BeTest, Pattern
 from sby_start.testbench import write_testbench, write_vcd
 from start_engine.betest.expose import expose
@@ -161,13 +161,14 @@ class Evidence:
         subject, other = self._subject, self._reference.subject if self._reference else None
         names = {name for cube in cubes for name in cube}
         waveform = (other if other and test.kind == "exposing" else subject).waveform(test.trace, names)
-        (folder / TESTS).mkdir(exist_ok=True)
         testbench, dump, stimulus = (f"{TESTS}/{key}{ending}" for ending in ("_tb.v", ".vcd", ".json"))
-        write_vcd(folder / dump, subject.symbols, waveform)
-        waveform.save(folder / stimulus)
+        draft = folder / WORK
+        (draft / TESTS).mkdir(parents=True, exist_ok=True)
+        write_vcd(draft / dump, subject.symbols, waveform)
+        waveform.save(draft / stimulus)
         if subject.is_verilog:
             write_testbench(
-                folder / testbench,
+                draft / testbench,
                 design,
                 subject.symbols,
                 waveform,
@@ -177,6 +178,11 @@ class Evidence:
                 init="any" if subject.init == "any" else "zero",
                 reference=other.symbols if other else None,
             )
+        (folder / TESTS).mkdir(exist_ok=True)
+        for name in (dump, stimulus, testbench)[
+            : 2 + subject.is_verilog
+        ]:  # A report never names half a file.
+            (draft / name).replace(folder / name)
         record = BeTest(test.kind, waveform.cycles, test.changed_bits, dump, stimulus)
         return testbench if subject.is_verilog else None, record
 

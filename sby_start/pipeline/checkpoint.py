@@ -6,7 +6,7 @@ import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from sby_start.hunt.sources import Source
+from sby_start.pipeline.sources import Source
 from sby_start.report.folder import WORK, write_atomically
 from sby_start.report.records import Origin
 from sby_start.report.store import load_record, save_record

@@ -5,8 +5,8 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 
-from sby_start.hunt.sources import reference_design, start_reading
 from sby_start.options import HuntOptions
+from sby_start.pipeline.sources import reference_design, start_reading
 from sby_start.report.records import Report
 
 
@@ -23,11 +23,11 @@ def hunt(options: HuntOptions, on_progress: Callable[[Report], None] | None = No
     readers = [start_reading(design, 0.9 * options.time_limit) for design in designs]
 
     # These take as long to import as a small design takes to read, so they wait until Yosys is under way.
-    from sby_start.hunt import checkpoint
-    from sby_start.hunt.clock import Clock
-    from sby_start.hunt.review import Review
-    from sby_start.hunt.session import Session, open_workers
-    from sby_start.hunt.subject import Subject
+    from sby_start.pipeline import checkpoint
+    from sby_start.pipeline.clock import Clock
+    from sby_start.pipeline.review import Review
+    from sby_start.pipeline.session import Session, open_workers
+    from sby_start.pipeline.subject import Subject
     from sby_start.report import folder, html, store
     from sby_start.waivers import load_waivers
     from start_engine.workers.base import run_to_end

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 from sby_start.findings.listing import Entry, Listing
 from sby_start.findings.losses import Loss, finding_id
-from sby_start.hunt.clock import Clock
-from sby_start.hunt.evidence import Evidence, Test
-from sby_start.hunt.inquiry import Inquiry
-from sby_start.hunt.reference import Reference
-from sby_start.hunt.subject import Subject
 from sby_start.options import HuntOptions
+from sby_start.pipeline.clock import Clock
+from sby_start.pipeline.evidence import Evidence, Test
+from sby_start.pipeline.inquiry import Inquiry
+from sby_start.pipeline.reference import Reference
+from sby_start.pipeline.subject import Subject
 from sby_start.report.records import Finding
 from sby_start.waivers import Waiver
 from start_engine.search.campaign import deepen

@@ -9,11 +9,11 @@ from collections.abc import Callable, Coroutine, Sequence
 from typing import Literal
 
 from sby_start.findings.losses import Loss, Merger
-from sby_start.hunt.checkpoint import Checkpoint, save_checkpoint
-from sby_start.hunt.clock import Clock, Ending
-from sby_start.hunt.review import Review
-from sby_start.hunt.subject import Subject
 from sby_start.options import HuntOptions
+from sby_start.pipeline.checkpoint import Checkpoint, save_checkpoint
+from sby_start.pipeline.clock import Clock, Ending
+from sby_start.pipeline.review import Review
+from sby_start.pipeline.subject import Subject
 from sby_start.report.records import Finding, RegisterCoverage, Report, Statistics
 from sby_start.report.store import save_report
 from start_engine.search.campaign import Campaign, explore

@@ -7,7 +7,7 @@ from functools import partial
 
 from sby_start.findings.losses import Loss
 from sby_start.findings.notes import Notes
-from sby_start.hunt.subject import Subject, cite
+from sby_start.pipeline.subject import Subject, cite
 from start_engine.circuit.simulate import Simulator, Trace
 from start_engine.errors import InputError
 from start_engine.proof import relate

@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from sby_start.findings.losses import Loss
-from sby_start.hunt.checkpoint import load_source
-from sby_start.hunt.clock import Clock
-from sby_start.hunt.review import Review
-from sby_start.hunt.session import open_workers
-from sby_start.hunt.sources import reference_design, start_reading
-from sby_start.hunt.subject import Subject
+from sby_start.pipeline.checkpoint import load_source
+from sby_start.pipeline.clock import Clock
+from sby_start.pipeline.review import Review
+from sby_start.pipeline.session import open_workers
+from sby_start.pipeline.sources import reference_design, start_reading
+from sby_start.pipeline.subject import Subject
 from sby_start.report import html, store
 from sby_start.report.folder import claim
 from sby_start.report.records import Finding, Report
