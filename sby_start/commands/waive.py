@@ -10,7 +10,7 @@ import click
 from sby_start.commands.flags import PATH
 from sby_start.report import phrases
 from sby_start.report.records import Finding, Report
-from sby_start.report.review import failing, find, fold
+from sby_start.report.review import find, fold
 from sby_start.report.store import load_options, load_report
 from sby_start.waivers import Waiver, add_waivers
 
@@ -57,7 +57,9 @@ def waive(folder: Path, keys: tuple[str, ...], reason: str, everything: bool, wa
 
 
 def _proved_suspects(report: Report) -> list[Finding]:
-    return [finding for finding in failing(report, "suspect") if finding.verdict == "suspect"]
+    return [
+        finding for finding in report.findings if (finding.verdict, finding.status) == ("suspect", "proved")
+    ]
 
 
 def _with_consequences(report: Report, keys: tuple[str, ...]) -> list[Finding]:

@@ -1,0 +1,85 @@
+"""Files that format 1 wrote stay readable. Never regenerate `samples`: add new ones beside them."""
+
+import json
+import re
+import shutil
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+
+import pytest
+
+from sby_start.report import records
+from sby_start.report.html import write_html
+from sby_start.report.store import load_options, load_report, load_sources, save_report
+from sby_start.waivers import Waiver, load_waivers
+from start_engine.errors import InputError
+from tests.sby_start.surface.program import PROJECT
+
+SAMPLES = Path(__file__).with_name("samples")
+
+
+def test_the_report_sample_reads_and_is_written_back_with_every_field(tmp_path):
+    report = load_report(SAMPLES)
+    first = report.findings[0]
+    assert (first.never, first.cubes, first.be_test.kind) == (
+        "state == RETRY",
+        ({"state": "11"},),
+        "exposing",
+    )
+    save_report(report, tmp_path)
+    assert load_report(tmp_path) == report
+    old, new = (json.loads((folder / "report.json").read_text()) for folder in (SAMPLES, tmp_path))
+    assert old.keys() <= new.keys() and old["findings"][0].keys() <= new["findings"][0].keys()
+
+
+def test_the_options_sample_leads_to_its_files_from_anywhere():
+    options = load_options(SAMPLES)
+    assert options.design.files == (Path("/home/designer/sender/sender_buggy.v"),)
+    assert options.reference == (Path("/home/designer/sender/sender_fixed.v"),)
+    assert (options.generators, options.output) == (("sweep",), SAMPLES)
+
+
+def test_the_sources_and_stimulus_samples_make_a_page(tmp_path):
+    assert "timer == TIMEOUT" in load_sources(SAMPLES)["sender_buggy.v"][37]
+    folder = shutil.copytree(SAMPLES, tmp_path / "out")
+    write_html(load_report(folder), folder)
+    page = (folder / "report.html").read_text()
+    assert "<title>state = 'h3</title>" in page and 'id="s0-38"' in page
+
+
+def test_the_waiver_sample_and_the_manuals_example_read(tmp_path):
+    assert load_waivers(SAMPLES / "waivers.toml")[0].cubes == ({"state": "11"},)
+    example = re.search(r"```toml\n(.*?)```", (PROJECT / "docs" / "formats.md").read_text(), re.DOTALL)[1]
+    (tmp_path / "waivers.toml").write_text(example)
+    assert len(load_waivers(tmp_path / "waivers.toml")) == 1
+
+
+def test_every_field_is_in_the_manual():
+    manual = (PROJECT / "docs" / "formats.md").read_text()
+    kinds = [Waiver, *filter(is_dataclass, vars(records).values())]
+    assert [field.name for kind in kinds for field in fields(kind) if f"`{field.name}`" not in manual] == []
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda text: text[:200], "report.json: is damaged"),
+        (lambda text: "[]", "report.json: is damaged"),
+        (
+            lambda text: text.replace('"format": 1', '"format": 2'),
+            "has format 2, and this sby-start reads format 1",
+        ),
+        (lambda text: text.replace('"proved",', '"maybe",', 1), r"'maybe' - at `\$.findings\[0\].status`"),
+    ],
+)
+def test_a_damaged_report_is_refused(tmp_path, edit, message):
+    (tmp_path / "report.json").write_text(edit((SAMPLES / "report.json").read_text()))
+    with pytest.raises(InputError, match=message):
+        load_report(tmp_path)
+
+
+def test_fields_from_a_later_release_are_ignored(tmp_path):
+    (tmp_path / "report.json").write_text(
+        (SAMPLES / "report.json").read_text().replace('"rank"', '"new": 0, "rank"')
+    )
+    assert load_report(tmp_path) == load_report(SAMPLES)
