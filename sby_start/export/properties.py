@@ -11,12 +11,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
-
 from sby_start.export.selection import Kind, Selection
 from sby_start.report import phrases
 from sby_start.report.folder import write_atomically
 from sby_start.report.records import Model, Pattern
+from sby_start.templating import load_template
 from start_engine.errors import InputError
 from yosys_scripts import Reset
 from yosys_scripts.symbols import Register
@@ -44,7 +43,7 @@ def write_properties(
     resets = chosen.symbols.resets
     ports = _ports(registers, resets)
     values = {register.name: _value(register, ports) for register in registers}
-    fields = {
+    fields: dict[str, object] = {
         "signature": _SIGNATURE,
         "name": "start_" + re.sub(r"\W", "_", stem.name, flags=re.ASCII),
         "kind": kind,
@@ -58,22 +57,18 @@ def write_properties(
         "assume_reset": assume_reset,
         "properties": [(each, [_condition(cube, values) for cube in each.cubes]) for each in chosen.findings],
     }
-    texts = {path: _template(path.suffix).render(fields) for path in (module, script)}
+    texts = {path: _render(path.suffix, fields) for path in (module, script)}
     for path, text in texts.items():
         write_atomically(path, text)
     return module, script
 
 
-def _template(suffix: str) -> Template:
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).with_name("templates")),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters.update(comment=lambda text: phrases.printable(text, 200).rstrip("\\"), word=_word)
-    return environment.get_template(f"properties{suffix}.j2")
+def _render(suffix: str, fields: dict[str, object]) -> str:
+    return load_template(__file__, f"properties{suffix}.j2", comment=_comment, word=_word).render(fields)
+
+
+def _comment(text: str) -> str:
+    return phrases.printable(text, 200).rstrip("\\")
 
 
 def _check_free(*paths: Path) -> None:

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from sby_start.report import phrases, review
@@ -17,6 +16,7 @@ from sby_start.report.folder import PAGE, write_atomically
 from sby_start.report.records import Finding, Report
 from sby_start.report.review import Sources
 from sby_start.report.store import load_sources
+from sby_start.templating import load_template
 from sby_start.testbench.waveform import Waveform
 
 # Past these, a browser grows slow and nobody reads on. The page says what it left to report.json.
@@ -37,7 +37,7 @@ def write_html(report: Report, folder: Path) -> None:
     shown = entries[: _LIMITS["findings"]]
     findings = [entry.finding for entry in shown]
     marks = _marks(findings, sources)
-    template = _environment().get_template("report.html.j2")
+    template = load_template(__file__, "report.html.j2", verilog=_highlighted)
     page = template.render(
         report=report,
         entries=shown,
@@ -53,18 +53,6 @@ def write_html(report: Report, folder: Path) -> None:
         review=review,
     )
     write_atomically(folder / PAGE, page)
-
-
-def _environment() -> Environment:
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).with_name("templates")),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["verilog"] = _highlighted
-    return environment
 
 
 def _registers(finding: Finding) -> set[str]:

@@ -105,9 +105,8 @@ def _brief(entry: Entry, folder: Path, sources: Sources) -> Iterator[str]:
         yield _labelled("so also", f"never {printable(consequence.never, _LONGEST_TEXT)}")
     if (hidden := len(entry.consequences) - _SHOWN_CONSEQUENCES) > 0:
         yield _labelled("", f"and {phrases.count(hidden, 'more consequence')}")
-    if finding.testbench:
-        kind = f" ({finding.be_test.kind.replace('-', ' ')})" if finding.be_test else ""
-        yield _labelled("test", f"{folder / finding.testbench}{kind}")
+    if (test := finding.be_test) and (file := finding.testbench or test.waveform):
+        yield _labelled("test", f"{folder / file} ({test.kind.replace('-', ' ')})")
 
 
 def _test_in_full(finding: Finding, folder: Path) -> Iterator[str]:
