@@ -46,3 +46,7 @@ class Design:
     """What to call a file or folder in messages and locations, by its path in `script_dir`."""
     multiclock: bool = False
     """Let clocks tick freely even if there is only one, as SBY's `multiclock on` does."""
+
+    def boxes_memory(self, path: str) -> bool:
+        """A memory is named by its path, or by the end of it."""
+        return any(f".{path}".endswith(f".{name}") for name in self.black_boxes)

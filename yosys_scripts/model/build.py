@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -26,7 +27,7 @@ from yosys_scripts.verilog import hierarchical_name, identifier
 
 def build_model(design: Design, reading: Reading) -> tuple[bytes, Symbols, list[str]]:
     """The AIGER file's content, its symbols, and warnings."""
-    netlist = lower(reading, design.black_boxes)
+    netlist = lower(reading, design)
     environment = close_design(netlist, design, reading)
     builder = _Builder(reading, netlist, environment)
     try:
@@ -145,11 +146,15 @@ class _Builder:
         properties = []
         for check, literal in self._checks[flavor]:
             location = self._netlist.sources.location(check.source)
-            name = (
-                check.name[1:] if is_declared(check.name) else f"{flavor} at {location or 'an unknown line'}"
-            )
+            name = self._label(check) or f"{flavor} at {location or 'an unknown line'}"
             properties.append(Property(name, location, self._probe(literal) if flavor == "cover" else None))
         return tuple(properties)
+
+    def _label(self, check: Check) -> str | None:
+        """Yosys's own reader names the cell after it. slang does not."""
+        span = self._netlist.sources.span(check.source)
+        labelled = span and re.match(r"(\w+)\s*:\s*(?:assert|assume|cover)", span.code)
+        return check.name[1:] if is_declared(check.name) else labelled[1] if labelled else None
 
     def _refuse_false_assumptions(self, constraints: Word) -> None:
         for (check, _), literal in zip(self._checks["assume"], constraints, strict=True):

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from yosys_scripts import limits
 from yosys_scripts.design import Design, DesignError, Reset
-from yosys_scripts.model import limits, words
+from yosys_scripts.model import words
 from yosys_scripts.model.clocks import Clocking, plan_clocks
 from yosys_scripts.model.graph import FALSE, TRUE, Rewriter, Word
 from yosys_scripts.model.netlist import Netlist, State

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from yosys_scripts.design import DesignError
-from yosys_scripts.model import limits, operators
+from yosys_scripts import limits
+from yosys_scripts.design import Design, DesignError
+from yosys_scripts.model import operators
 from yosys_scripts.model.graph import FALSE, TRUE, Graph
 from yosys_scripts.model.memories import WritePort, lower_memory, write_ports
 from yosys_scripts.model.netlist import Check, Copy, Netlist, Override, State, Write
 from yosys_scripts.model.processes import lower_process
 from yosys_scripts.reading.readers import Reading
-from yosys_scripts.reading.rtlil import Cell, constant
+from yosys_scripts.reading.rtlil import Cell, Memory, constant
 from yosys_scripts.reading.top import declared_modules, listed
 
 _IGNORED = ("$scopeinfo", "$print", "$specify2", "$specify3", "$specrule", "$live", "$fair", "$input_port")
@@ -23,14 +24,14 @@ _STORAGE = (
 )
 
 
-def lower(reading: Reading, black_boxes: tuple[str, ...]) -> Netlist:
+def lower(reading: Reading, design: Design) -> Netlist:
     """Top-level inputs and the outputs of stores are left undriven."""
     module = reading.module
     graph = Graph(len(module.owners))
     started = graph.leaf()
     netlist = Netlist(module, reading.sources, graph, started ^ 1, states={started: State(TRUE, FALSE)})
-    boxed = _boxed_memories(netlist, black_boxes)
-    limits.check_size(module, reading.sources, boxed)
+    _check_black_boxes(netlist, design)
+    memories = _modelled_memories(netlist, design)
     for wire in module.wires.values():
         if "init" in wire.attributes:
             netlist.initial.update(
@@ -44,35 +45,42 @@ def lower(reading: Reading, black_boxes: tuple[str, ...]) -> Netlist:
         if "MEMID" in cell.parameters:
             memory_cells[cell.parameters["MEMID"]].append(cell)
         else:
-            _lower_cell(netlist, cell, black_boxes)
-            limits.check_logic(graph, reading.sources, cell.source)
+            _lower_cell(netlist, cell, design.black_boxes)
     ports: defaultdict[str, list[WritePort]] = defaultdict(list)
     for process in module.processes:
         for port in lower_process(netlist, process):
             ports[port.memory].append(port)
-    for name, memory in module.memories.items():
-        if name not in boxed:
-            cells = memory_cells[name]
-            lower_memory(netlist, memory, cells, ports[name] + write_ports(netlist, cells))
+    for name, memory in memories.items():
+        cells = memory_cells[name]
+        lower_memory(netlist, memory, cells, ports[name] + write_ports(netlist, cells))
     return netlist
 
 
-def _boxed_memories(netlist: Netlist, black_boxes: tuple[str, ...]) -> set[str]:
-    """A memory is named by its path, or by the end of it."""
-    module, boxed = netlist.module, set()
-    for name in black_boxes:
-        found = [path for path in module.memories if f".{path[1:]}".endswith(f".{name}")]
-        boxed.update(found)
-        netlist.notes += [
-            f"The memory {path[1:]} is a black box: what is read from it is free." for path in found
-        ]
-        instantiated = any(cell.kind[1:] == name for cell in module.cells)
-        if not found and not instantiated and name not in declared_modules(netlist.sources):
-            choices = [*(path[1:] for path in module.memories), *declared_modules(netlist.sources)]
+def _modelled_memories(netlist: Netlist, design: Design) -> dict[str, Memory]:
+    """Those that are not black boxes, if they are within the limit."""
+    memories = {
+        name: memory for name, memory in netlist.module.memories.items() if not design.boxes_memory(name[1:])
+    }
+    boxed = sorted(netlist.module.memories.keys() - memories.keys())
+    netlist.notes += [
+        f"The memory {name[1:]} is a black box: what is read from it is free." for name in boxed
+    ]
+    limits.check_memories(
+        {name[1:]: memory.width * memory.size for name, memory in memories.items()},
+        lambda name: netlist.sources.place(memories[f"\\{name}"].attributes.get("src", "")),
+    )
+    return memories
+
+
+def _check_black_boxes(netlist: Netlist, design: Design) -> None:
+    module = netlist.module
+    for name in design.black_boxes:
+        choices = [*(path[1:] for path in module.memories), *declared_modules(netlist.sources)]
+        choices += [cell.kind[1:] for cell in module.cells if cell.kind[0] == "\\"]
+        if not any(f".{choice}".endswith(f".{name}") for choice in choices):
             raise DesignError(
                 f"--black-box {name}: no module or memory has this name; choose from: {listed(choices)}"
             )
-    return boxed
 
 
 def _lower_cell(netlist: Netlist, cell: Cell, black_boxes: tuple[str, ...]) -> None:
@@ -104,7 +112,7 @@ def _lower_cell(netlist: Netlist, cell: Cell, black_boxes: tuple[str, ...]) -> N
 
 def _operator(netlist: Netlist, cell: Cell) -> None:
     operands, output = operators.Operands(netlist.graph, cell), cell.ports["Y"]
-    limits.check_operator(cell, netlist.sources)
+    netlist.make_room(operators.cost(cell), cell.source)
     result = operators.evaluate(operands)
     netlist.graph.drive_word(output, result)
     netlist.operators.append(cell)

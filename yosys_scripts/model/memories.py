@@ -48,6 +48,11 @@ def write_ports(netlist: Netlist, cells: Sequence[Cell]) -> list[WritePort]:
 def lower_memory(netlist: Netlist, memory: Memory, cells: Sequence[Cell], ports: Sequence[WritePort]) -> None:
     """The rest of the logic must be in place, so that constant addresses can be seen to be so."""
     source = memory.attributes.get("src", "")
+    if memory.offset < 0:
+        raise DesignError(
+            f"{netlist.sources.place(source)}the memory {memory.name[1:]} has negative indices; "
+            f"start them at 0 or above, or leave it out with --black-box {memory.name[1:]}"
+        )
     constants = Rewriter(netlist.graph)
     stores = {
         address: netlist.add_store(netlist.graph.leaves(memory.width), source)
@@ -73,7 +78,9 @@ def _address(constants: Rewriter, address: Word, memory: Memory) -> Word:
 def _write(netlist: Netlist, memory: Memory, stores: dict[int, Store], port: WritePort) -> None:
     graph = netlist.graph
     data = graph.value(port.data)
-    for address, chosen in words.decode(graph, port.address, _range(memory)).items():
+    selects = words.decode(graph, port.address, _range(memory))
+    netlist.make_room(2 * len(selects) * memory.width, port.source)
+    for address, chosen in selects.items():
         enables = {enable: graph.both(enable, chosen) for enable in dict.fromkeys(port.enables)}
         store = stores[address]
         store.writes.append(
@@ -93,6 +100,7 @@ def _read(netlist: Netlist, memory: Memory, stores: dict[int, Store], cell: Cell
     choices = {at: stores[at].nets for at in (valid if fixed is None else [fixed]) if at in stores}
     if not choices:
         return
+    netlist.make_room(len(choices) * memory.width, cell.source)
     netlist.copies += [Copy(output, choice) for choice in choices.values()]
     below = words.less(graph, address, words.word_of(valid.start, len(address))) if valid.start else FALSE
     inside = graph.both(below ^ 1, words.less(graph, address, words.word_of(valid.stop, len(address))))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from yosys_scripts import limits
 from yosys_scripts.model.graph import FALSE, TRUE, Graph, Word
 from yosys_scripts.reading.rtlil import Case, Cell, Memory, Module, Signal, Switch
 from yosys_scripts.reading.sources import Sources
@@ -116,6 +117,10 @@ class Netlist:
     def held(self) -> dict[int, int]:
         """The leaf behind each net of a store. Lowering must be over."""
         return {net: leaf for store in self.stores for net, leaf in zip(store.nets, store.held, strict=True)}
+
+    def make_room(self, nodes: int, source: str) -> None:
+        """Refuse the design before this many more nodes are made, if they would be too many."""
+        limits.check_nodes(len(self.graph.nodes) + nodes, lambda: self.sources.place(source))
 
     def delay(self, literal: int) -> int:
         """A latch of our own that starts at 0."""

@@ -47,11 +47,13 @@ def _power(cell: Operands) -> Word:
     base = resize(cell.a, cell.width, cell.a_signed)
     if not cell.b_signed:
         return words.power(graph, base, cell.b)
-    # A negative exponent gives 0, but for a base of 1 or -1, and for 0, where the result is undefined.
-    minus_one = graph.all(cell.a) if cell.a_signed else FALSE
-    unit = graph.either(minus_one, words.equal(graph, cell.a, words.word_of(1, len(cell.a))))
-    inverse = [unit] + [graph.both(minus_one, cell.b[0])] * (cell.width - 1)
-    inverse = graph.choose(graph.any(cell.a), inverse, graph.leaves(cell.width))
+    # A negative exponent gives 0, but for a base of 1 or -1. It is undefined for a base of 0, and
+    # simulators differ on whether an unsigned base of all ones is -1.
+    all_ones = graph.all(cell.a)
+    unit = graph.either(all_ones, words.equal(graph, cell.a, words.word_of(1, len(cell.a))))
+    inverse = [unit] + [graph.both(all_ones, cell.b[0])] * (cell.width - 1)
+    defined = graph.both(graph.any(cell.a), TRUE if cell.a_signed else all_ones ^ 1)
+    inverse = graph.choose(defined, inverse, graph.leaves(cell.width))
     return graph.choose(cell.b[-1], inverse, words.power(graph, base, cell.b[:-1]))
 
 
@@ -156,6 +158,14 @@ _BIT_RESULTS: dict[str, Callable[[Operands], int]] = {
 
 def is_operator(kind: str) -> bool:
     return kind in _WORD_RESULTS or kind in _BIT_RESULTS
+
+
+def cost(cell: Cell) -> int:
+    """Roughly how many nodes the cell needs."""
+    width, other = len(cell.ports["Y"]), len(cell.ports.get("B", ()))
+    if cell.kind == "$pow":
+        return 8 * width * width * other
+    return 8 * width * other if cell.kind in ("$mul", "$div", "$mod") else width
 
 
 def evaluate(cell: Operands) -> Word:

@@ -49,6 +49,8 @@ class Declarations:
 
     shapes: dict[str, Shape] = field(default_factory=dict)
     constants: dict[str, int] = field(default_factory=dict)
+    settable: list[str] = field(default_factory=list)
+    """The top's parameters."""
     subroutines: set[str] = field(default_factory=set)
     """The names of functions and tasks."""
 
@@ -110,6 +112,8 @@ class _Walker:
                 if shape := self._shape(member["type"]):
                     self.found.shapes[path] = shape
             elif kind in ("Parameter", "EnumValue"):
+                if not prefix and member.get("isLocal") is False:
+                    self.found.settable.append(path)
                 if (value := parse_number(str(member.get("value")))) is not None:
                     self.found.constants[path] = value
             elif kind == "Subroutine":

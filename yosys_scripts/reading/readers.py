@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from yosys_scripts.design import Design, DesignError
+from yosys_scripts.limits import check_memories
 from yosys_scripts.reading import diagnostics
 from yosys_scripts.reading.arrays import restore_indices
 from yosys_scripts.reading.declarations import Declarations, declarations_from_slang, needs_slang_types
 from yosys_scripts.reading.recipe import Recipe, recipe_for_files, slang_commands, yosys_commands
 from yosys_scripts.reading.rtlil import Memory, Module, Wire, load_module
 from yosys_scripts.reading.sources import Sources
-from yosys_scripts.reading.top import declared_modules, unknown_top
+from yosys_scripts.reading.top import declared_modules, listed, unknown_top
 from yosys_scripts.reading.yosys import run_yosys
+from yosys_scripts.verilog import base_name
 
 _FLATTEN = Path(__file__).parent.parent / "flatten.ys"
 
@@ -42,7 +45,7 @@ class _Attempt:
 
 def read_design(design: Design, scratch: Path) -> Reading:
     """The first faithful reading. Failing that, one in which Yosys left something free, with a warning."""
-    sources = Sources(scratch, design.script_dir or Path(), design.source_names)
+    sources = Sources(scratch, design)
     if design.script:
         from yosys_scripts.reading.script import recipe_for_script
 
@@ -54,7 +57,7 @@ def read_design(design: Design, scratch: Path) -> Reading:
     for attempt in _attempts(design, recipe, sources):
         if doubtful and (attempt.note or not attempt.slang):
             continue
-        log, module = _run(attempt, sources)
+        log, module = _run(attempt, sources, partial(_refuse_huge_memories, design, recipe, sources))
         if module is None:
             errors[attempt.slang] = _better_error(errors.get(attempt.slang), log, sources, attempt.slang)
             continue
@@ -83,11 +86,11 @@ def _attempts(design: Design, recipe: Recipe, sources: Sources) -> Iterator[_Att
         yield _Attempt(slang_commands(recipe, sources, "--ignore-assertions"), slang=True, note=note)
 
 
-def _run(attempt: _Attempt, sources: Sources) -> tuple[str, Module | None]:
+def _run(attempt: _Attempt, sources: Sources, if_slow: Callable[[], None]) -> tuple[str, Module | None]:
     dump = sources.scratch / "design.il"
     stage = [line for line in _FLATTEN.read_text().splitlines() if line and not line.startswith("#")]
     commands = [*attempt.commands, "select -clear", *stage, "select A:top", f"write_rtlil -selected {dump}"]
-    succeeded, log = run_yosys(commands, sources.scratch, sources.directory)
+    succeeded, log = run_yosys(commands, sources.scratch, sources.directory, if_slow)
     module = load_module(dump.read_text("utf-8", "surrogateescape")) if succeeded else None
     return log, module
 
@@ -98,6 +101,12 @@ def _reading(module: Module, log: str, attempt: _Attempt, recipe: Recipe, source
             f"{sources.read[0]}: the top module {recipe.top} is empty or a black box; choose another"
         )
     declarations = declarations_from_slang(log) if attempt.slang else Declarations()
+    settable = declarations.settable if attempt.slang else module.settable
+    for name in recipe.parameters.keys() - set(settable):  # both readers would pass over it in silence
+        raise DesignError(
+            f"{declared_modules(sources).get(recipe.top, sources.read[0])}: {recipe.top} has no "
+            f"parameter {name}; choose from: {listed(settable, 20)}"
+        )
     notes = [*recipe.notes, *filter(None, [attempt.note])]
     warnings = [*recipe.warnings, *filter(None, [attempt.note])]
     return Reading(module, recipe, sources, attempt.slang, declarations, notes, warnings)
@@ -130,13 +139,26 @@ def _doubt(reading: Reading, log: str) -> str | None:
 
 def _with_types(reading: Reading) -> Reading:
     """Yosys forgets the shape of structs and arrays. slang can tell it even where it cannot synthesise."""
-    sources = reading.sources
-    if not reading.slang and needs_slang_types(reading.module, sources):
-        commands = slang_commands(reading.recipe, sources, "--ast-compilation-only")[:1]
-        reading.declarations = declarations_from_slang(
-            run_yosys(commands, sources.scratch, sources.directory).log
-        )
+    if not reading.slang and needs_slang_types(reading.module, reading.sources):
+        reading.declarations = _declarations(reading.recipe, reading.sources)
     return reading
+
+
+def _declarations(recipe: Recipe, sources: Sources) -> Declarations:
+    commands = slang_commands(recipe, sources, "--ast-compilation-only")[:1]
+    return declarations_from_slang(run_yosys(commands, sources.scratch, sources.directory).log)
+
+
+def _refuse_huge_memories(design: Design, recipe: Recipe, sources: Sources) -> None:
+    """A loop over a huge memory would keep Yosys busy for hours. slang tells the size without running it."""
+
+    def place(path: str) -> str:
+        declared = rf"\b(?:reg|logic|bit)\b[^;]*?\b({re.escape(base_name(path))})\s*\["
+        return next((f"{file.location(found.start(1))}: " for file, found in sources.search(declared)), "")
+
+    shapes = _declarations(recipe, sources).shapes.items()
+    arrays = {path: shape.width for path, shape in shapes if shape.unpacked}
+    check_memories({path: bits for path, bits in arrays.items() if not design.boxes_memory(path)}, place)
 
 
 def _better_error(earlier: str | None, log: str, sources: Sources, slang: bool) -> str:

@@ -111,6 +111,8 @@ class Module:
     cells: list[Cell] = field(default_factory=list)
     processes: list[Process] = field(default_factory=list)
     connections: list[tuple[Signal, Signal]] = field(default_factory=list)
+    settable: list[str] = field(default_factory=list)
+    """The names of the parameters that an instance may set."""
     owners: list[Wire] = field(default_factory=list)
 
     def wire_of(self, net: int) -> Wire:
@@ -191,6 +193,8 @@ class _Loader:
             match words[0]:
                 case "module":
                     module.name = words[1]
+                case "parameter":
+                    module.settable.append(words[1][1:])
                 case "wire":
                     self._wire(words)
                 case "memory":

@@ -11,7 +11,8 @@ from collections.abc import Collection, Iterator
 from functools import cached_property
 from pathlib import Path
 
-from yosys_scripts.reading.text import STRING, SourceFile, Span, read_text, to_ascii, without_comments
+from yosys_scripts.design import Design
+from yosys_scripts.reading.text import STRING, SourceFile, Span, blank, read_text, to_ascii, without_comments
 from yosys_scripts.symbols import Location
 from yosys_scripts.verilog import parse_number
 
@@ -22,15 +23,16 @@ _POSITION = re.compile(r"(.*):(\d+)(?:\.(\d+)(?:-(\d+)\.(\d+))?)?")
 class Sources:
     """The files of one design. Relative paths start from `directory`."""
 
-    def __init__(self, scratch: Path, directory: Path, names: dict[str, str]) -> None:
+    def __init__(self, scratch: Path, design: Design) -> None:
         self.scratch = scratch
-        self.directory = directory
+        self.directory = design.script_dir or Path()
         self.include_dirs: list[Path] = []
         self.files: dict[str, SourceFile] = {}
         """The Verilog files, by the name of the copy."""
         self.read: list[str] = []
         """Every file, data too, as the user knows it."""
-        self._names = {Path(inside): Path(shown) for inside, shown in names.items()}
+        self._names = {Path(inside): Path(shown) for inside, shown in design.source_names.items()}
+        self._black_boxes = design.black_boxes
         self._copies: dict[Path, Path] = {}
         self._links: dict[Path, Path] = {}
         self._spans: dict[str, Span | None] = {}
@@ -47,7 +49,7 @@ class Sources:
         if verilog:
             # Yosys miscounts the lines after `resetall, and rejects a form feed.
             text = re.sub(r"`resetall\b", "`default_nettype wire", text).replace("\f", " ")
-            text = self._redirect(text, path.parent)
+            text = self._redirect(self._without_loops_over_boxes(text), path.parent)
             self.files[copy.name] = SourceFile(shown, text)
         copy.write_text(text + "\n", "utf-8", "surrogateescape")
         return copy
@@ -85,6 +87,15 @@ class Sources:
         paths = (folder / name for folder in (*folders, *self.include_dirs))
         return next((path for path in paths if os.path.isfile(self.directory / path)), None)  # noqa: PTH113
 
+    def _without_loops_over_boxes(self, text: str) -> str:
+        """A loop that fills a black-boxed memory has no effect, and Yosys could take hours to unroll it."""
+        for name in self._black_boxes:
+            fills = rf"{re.escape(name)}\s*\[[^;]*;"
+            loop = rf"\bfor\s*\([^;]*;[^;]*;[^;]*?\)\s*(?:{fills}|begin\s*{fills}\s*end\b)"
+            for found in re.finditer(loop, without_comments(text)):
+                text = text[: found.start()] + ";" + blank(found[0])[1:] + text[found.end() :]
+        return text
+
     def _redirect(self, text: str, folder: Path) -> str:
         """Point each `include` and `$readmem` at a copy. One that is missing is left for Yosys to report."""
         code = without_comments(text)
@@ -119,7 +130,11 @@ class Sources:
         if not found or not file or found[2] == "0":
             return None
         start = file.offset(int(found[2]), int(found[3] or 1))
-        return Span(file, start, file.offset(int(found[4]), int(found[5])) if found[4] else start)
+        if not found[4]:
+            return Span(file, start, start)
+        line_start, line_end = file.offset(int(found[4]), 1), file.offset(int(found[4]), len(file.text))
+        shifted = "`" in file.code[line_start:line_end]  # Yosys counts columns once macros are expanded
+        return Span(file, start, line_end if shifted else file.offset(int(found[4]), int(found[5])))
 
     def location(self, source: str) -> Location | None:
         span = self.span(source)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import os
+import select
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple, NoReturn
+
+_PATIENCE_SECONDS = 2
 
 
 class Outcome(NamedTuple):
@@ -17,19 +20,29 @@ class Outcome(NamedTuple):
     log: str
 
 
-def run_yosys(commands: Sequence[str], scratch: Path, directory: Path) -> Outcome:
-    """Run the commands on an empty design, with `directory` as the working directory."""
-    log = scratch / "yosys.log"
+def run_yosys(
+    commands: Sequence[str], scratch: Path, directory: Path, if_slow: Callable[[], None] | None = None
+) -> Outcome:
+    """Run the commands on an empty design, with `directory` as the working directory.
+
+    `if_slow` is called if they take long, and may raise to end them.
+    """
+    ended, running = os.pipe()
     process = os.fork()
     if process == 0:
-        _be_yosys(commands, log, directory)
+        _be_yosys(commands, scratch / f"yosys{os.getpid()}.log", directory)
     try:
+        os.close(running)
+        if if_slow and not select.select([ended], [], [], _PATIENCE_SECONDS)[0]:
+            if_slow()
         _, status = os.waitpid(process, 0)
     except BaseException:
         os.kill(process, signal.SIGKILL)
         os.waitpid(process, 0)
         raise
-    text = log.read_text(errors="replace")
+    finally:
+        os.close(ended)
+    text = (scratch / f"yosys{process}.log").read_text(errors="replace")
     if os.WIFSIGNALED(status):
         text += f"\nERROR: Yosys crashed with {signal.Signals(os.WTERMSIG(status)).name}\n"
     return Outcome(status == 0, text)
