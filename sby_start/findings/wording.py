@@ -63,7 +63,7 @@ def describe_values(register: Register, values: Values) -> str:
         listed, unlisted = _items(register, inside), _items(register, outside)
         if len(inside) == 1 and listed[0].startswith("[") and inside[0][1] == (1 << values.width) - 1:
             return f"{name} >= {inside[0][0]}"
-        by_bits = len(values.patterns) < min(len(listed), len(unlisted)) and not register.value_names
+        by_bits = len(values.patterns) <= min(len(listed), len(unlisted)) > 1 and not register.value_names
         scattered = len(listed) > _MOST_TERMS and listed[0].startswith("[") and values.others is not None
         if not by_bits and len(listed) <= min(len(unlisted) + 1, 2 * _MOST_TERMS) and not scattered:
             return f"{name} inside {{{', '.join(listed)}}}"
