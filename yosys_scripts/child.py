@@ -5,14 +5,13 @@ from __future__ import annotations
 import gc
 import os
 import pickle
-import shutil
 import signal
 import sys
+from importlib import import_module
 from pathlib import Path
 
 from yosys_scripts.design import Design, DesignError
 from yosys_scripts.launch import Elaborated
-from yosys_scripts.model.build import build_model
 from yosys_scripts.reading.readers import read_design
 
 _PARENT_CHECK_SECONDS = 0.05
@@ -20,7 +19,9 @@ _PARENT_CHECK_SECONDS = 0.05
 
 def run(design: Design, aiger: Path, scratch: Path) -> Elaborated:
     """The whole front end, in this process but for Yosys itself."""
-    reading = read_design(design, scratch)
+    reading = read_design(design, scratch, meanwhile=lambda: import_module("yosys_scripts.model.build"))
+    from yosys_scripts.model.build import build_model
+
     content, symbols, warnings = build_model(design, reading)
     try:
         aiger.write_bytes(content)
@@ -33,6 +34,8 @@ def _end_with_parent(parent: int, scratch: Path) -> None:
     """Leave by an exception, so that a running Yosys is killed on the way out."""
 
     def leave(*_: object) -> None:
+        import shutil
+
         signal.setitimer(signal.ITIMER_REAL, 0)
         shutil.rmtree(scratch, ignore_errors=True)
         raise SystemExit("interrupted")
@@ -58,7 +61,3 @@ def main() -> None:
     with os.fdopen(sys.stdout.fileno(), "wb") as output:
         pickle.dump(answer, output)
     os._exit(0)  # freeing the netlist would only take time
-
-
-if __name__ == "__main__":
-    main()

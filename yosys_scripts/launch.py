@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import os
 import pickle
-import subprocess
 import sys
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,11 +23,13 @@ class Elaborated:
 
 def elaborate(design: Design, folder: Path, *, time_limit: float | None = None) -> Elaborated:
     """Write the design's model to `folder/model.aig`, or raise `DesignError`. Any thread may call it."""
+    import tempfile  # here, since the child imports this package too and has no use for it
+
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise DesignError(f"{folder}: cannot be made: {error.strerror}; choose another folder") from None
-    with tempfile.TemporaryDirectory(prefix="sby-start-", dir=_plain_temporary_folder()) as scratch:
+    with tempfile.TemporaryDirectory(prefix="sby-start-", dir=_plain(tempfile.gettempdir())) as scratch:
         request = pickle.dumps((design, folder / "model.aig", Path(scratch)))
         answer: Elaborated | DesignError = pickle.loads(_ask_child(request, time_limit))
     if isinstance(answer, DesignError):
@@ -37,17 +37,18 @@ def elaborate(design: Design, folder: Path, *, time_limit: float | None = None) 
     return answer
 
 
-def _plain_temporary_folder() -> str:
+def _plain(folder: str) -> str:
     """A folder whose path needs no quoting, since Yosys commands have no reliable way to quote."""
-    folder = tempfile.gettempdir()
     return folder if all(c.isascii() and (c.isalnum() or c in "/_-.") for c in folder) else "/tmp"
 
 
 def _ask_child(request: bytes, time_limit: float | None) -> bytes:
+    import subprocess
+
     # The child is handed our import path, which saves it the start-up cost of `site`.
     path = [str(Path(__file__).parent.parent), *filter(None, sys.path)]
     with subprocess.Popen(
-        [sys.executable, "-S", "-P", "-m", "yosys_scripts.child", str(os.getpid())],
+        [sys.executable, "-S", "-P", "-c", "from yosys_scripts.child import main; main()", str(os.getpid())],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,

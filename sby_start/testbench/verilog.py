@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from sby_start.templating import load_template
 from sby_start.testbench.expression import cube_terms, number
 from sby_start.testbench.icarus import icarus_scopes
 from sby_start.testbench.waveform import Waveform, clock_ports
@@ -70,7 +72,7 @@ def write_testbench(
         "include_dirs": [str(folder) for folder in design.include_dirs],
         "terms": cube_terms(context["symbols"], cubes, scope="dut.", equals="===") or ["1'b0"],
     }
-    text = templates().get_template("testbench.v.j2").render(context)
+    text = template().render(context)
     path.write_text(text, "utf-8", "surrogateescape")
 
 
@@ -150,24 +152,11 @@ def _string(text: str) -> str:
 
 
 @cache
+def template() -> jinja2.Template:
+    filters = {"comment": _comment, "string": _string, "shell": shlex.quote}
+    return load_template(__file__, "testbench.v.j2", identifier=identifier, number=number, **filters)
+
+
 def templates() -> jinja2.Environment:
-    import shlex
-
-    import jinja2
-
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-        auto_reload=False,
-    )
-    environment.filters |= {
-        "comment": _comment,
-        "string": _string,
-        "shell": shlex.quote,
-        "identifier": identifier,
-        "number": number,
-    }
-    return environment
+    """For another template that extends `harness.v.j2`."""
+    return template().environment

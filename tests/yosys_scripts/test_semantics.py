@@ -31,6 +31,14 @@ def test_undefined_values_are_free(tmp_path, reader):
         assert model.values(name, 1, at=2) == [{0}], name
 
 
+def test_bad_wiring_is_named(tmp_path):
+    text = """module m(input a, b, output o);
+              wire both, typo; assign both = a, both = b, o = both ^ typo; endmodule"""
+    contested, undriven = model_of(tmp_path, text).elaborated.warnings
+    assert contested.endswith("design.sv:2: Where several drivers disagree, either value is possible: both.")
+    assert undriven.endswith("design.sv:2: With no driver, any value is possible: typo.")
+
+
 def test_a_memory_write_adds_no_free_inputs(tmp_path):
     text = """module m(input clk, a, b, input [1:0] at, input [7:0] d); reg [7:0] w [0:3];
               always @(posedge clk) if (a) begin if (b) w[at] <= d; end endmodule"""

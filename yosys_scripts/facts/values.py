@@ -86,6 +86,8 @@ class ValueFinder:
         return tuple(bits)
 
     def _constant(self, signal: Signal) -> int | None:
+        if signal and self._aig.peek(signal[0]) not in (FALSE, TRUE):
+            return None
         bits = self._key(signal)
         return None if None in bits else number([bit or 0 for bit in bits])
 

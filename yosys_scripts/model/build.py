@@ -18,9 +18,9 @@ from yosys_scripts.model.environment import Environment, close_design, ports_of
 from yosys_scripts.model.graph import FALSE, TRUE, Word
 from yosys_scripts.model.lower import lower
 from yosys_scripts.model.netlist import Check, Netlist, is_declared
+from yosys_scripts.model.wiring import loop_error, wiring_warnings
 from yosys_scripts.reading.readers import Reading
 from yosys_scripts.reading.rtlil import Wire
-from yosys_scripts.reading.top import listed
 from yosys_scripts.symbols import Location, Port, Probe, Property, Register, Symbols
 from yosys_scripts.verilog import hierarchical_name, identifier
 
@@ -33,18 +33,8 @@ def build_model(design: Design, reading: Reading) -> tuple[bytes, Symbols, list[
     try:
         content, symbols = builder.build(inferred=design.resets is None)
     except LoopError as loop:
-        raise _loop_error(netlist, loop) from None
-    return content, symbols, [*netlist.warnings, *builder.warnings()]
-
-
-def _loop_error(netlist: Netlist, loop: LoopError) -> DesignError:
-    wires = [netlist.module.wire_of(net) for net in loop.literals if netlist.module.is_net(net)]
-    declared = [wire for wire in wires if is_declared(wire.name)] or wires
-    names = listed(dict.fromkeys(wire.name[1:] for wire in declared))
-    return DesignError(
-        f"{netlist.sources.place(declared[0].attributes.get('src', ''))}combinational loop through {names}; "
-        "break it with a register, or leave its module out with --black-box"
-    )
+        raise loop_error(netlist, loop) from None
+    return content, symbols, wiring_warnings(netlist, builder.free_leaves())
 
 
 class _Builder:
@@ -214,12 +204,6 @@ class _Builder:
             return []
         return ["Each clock may rise, fall or stay in any step, so a clock cycle takes two steps or more."]
 
-    def warnings(self) -> list[str]:
-        netlist, met = self._netlist, set(self._aig.leaves)
-        contested = (net for leaf, net in netlist.graph.contested.items() if leaf in met)
-        wires = {wire.name: wire for wire in map(netlist.module.wire_of, contested) if is_declared(wire.name)}
-        return [
-            f"{netlist.sources.place(wire.attributes.get('src', ''))}{name[1:]} has several drivers; "
-            "where they disagree it may take either value."
-            for name, wire in wires.items()
-        ]
+    def free_leaves(self) -> set[int]:
+        """The undefined values that the model has come to depend on."""
+        return set(self._aig.leaves) - self._netlist.states.keys() - self._input_index.keys()

@@ -160,10 +160,13 @@ def _drive_clocks(netlist: Netlist, environment: Environment) -> None:
             environment.shown[source] = int(clocking.falling_edge)
             continue
         level, free = clocking.next_levels[source], graph.leaf()
-        # Clocks run during reset, unless the design's assumptions say how they move.
-        running = FALSE if source in shaped or paced else environment.counted ^ 1
-        graph.drive(level, graph.mux(running, source ^ 1, free))
-        netlist.states[source] = State(level, FALSE)
+        # Clocks start low and run during reset, unless the design's assumptions say how they move.
+        if source in shaped or paced:
+            graph.drive(level, free)
+            graph.drive(source, graph.mux(netlist.first_step, graph.leaf(), netlist.delay(level)))
+        else:
+            graph.drive(level, graph.mux(environment.counted, free, source ^ 1))
+            netlist.states[source] = State(level, FALSE)
         environment.shown[source], environment.free[source] = level, free
 
 

@@ -183,4 +183,5 @@ def _black_box(netlist: Netlist, cell: Cell, black_boxes: tuple[str, ...]) -> No
             f"{netlist.sources.place(cell.source)}the module {name} is not defined; "
             f"add its file, or leave it out with --black-box {name}"
         )
+    netlist.boxed.update(net for signal in cell.ports.values() for net in signal)
     netlist.notes.append(f"The module {name} is a black box: its outputs are free.")

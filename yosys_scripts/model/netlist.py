@@ -106,8 +106,9 @@ class Netlist:
     arms: list[Arm] = field(default_factory=list)
     copies: list[Copy] = field(default_factory=list)
     operators: list[Cell] = field(default_factory=list)
+    boxed: set[int] = field(default_factory=set)
+    """The nets on the ports of black boxes."""
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
 
     def add_store(self, nets: Word, source: str) -> Store:
         self.stores.append(Store(nets, self.graph.leaves(len(nets)), source))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import ChainMap
+from functools import cache
 from itertools import product
 
 from yosys_scripts.design import DesignError
@@ -91,23 +92,26 @@ class _Lowering:
         # The readers add switches of their own, and the test of an asynchronous reset has become constant.
         spent = self._resets and parent is None and max(selector, default=0) <= TRUE
         written = bool(switch.source) and not spent and not switch.is_access()
+        disjoint = _is_disjoint(switch)
         results: list[tuple[int, dict[int, int]]] = []
+        unmatched = TRUE
         for case in switch.cases:
             if complete and not case.labels and case is switch.cases[-1]:
                 break
             matches = (
                 graph.any(self._matches(selector, label) for label in case.labels) if case.labels else TRUE
             )
-            arm = Arm(switch, case, matches, graph.both(taken, matches), parent, bool(self._clocks))
+            chosen = matches if disjoint and case.labels else graph.both(unmatched, matches)
+            arm = Arm(switch, case, matches, graph.both(taken, chosen), parent, bool(self._clocks))
             inner = values.new_child()
             if written:
                 self._netlist.arms.append(arm)
             self._run_case(case, inner, arm.taken, arm if written else parent)
-            results.append((matches, dict(inner.maps[0])))
-            taken = graph.both(taken, matches ^ 1)
+            results.append((chosen, dict(inner.maps[0])))
+            unmatched = graph.both(unmatched, matches ^ 1)
         if not complete:
-            results.append((TRUE, {}))
-        self._merge(results, values)
+            results.append((unmatched, {}))
+        self._merge([result for result in results if result[0] != FALSE], values)
 
     def _matches(self, selector: Word, label: Signal) -> int:
         if UNDEFINED in label:
@@ -118,17 +122,23 @@ class _Lowering:
         )
 
     def _merge(self, results: list[tuple[int, dict[int, int]]], values: Values) -> None:
-        """One arm always runs, so the last needs no test."""
-        first_new = 2 * len(self._graph.nodes)
+        """Exactly one result's condition holds. The commonest value needs no test, and equal ones share."""
+        graph = self._graph
+        any_of = cache(graph.any)
         for net in {net: None for _, assigned in results for net in assigned}:
-            before, merged = values.get(net), None
-            for matches, assigned in reversed(results):
-                value = assigned.get(net, before)
-                if value is not None:
-                    merged = value if merged is None else self._graph.mux(matches, value, merged)
-            if merged is not None:
-                values[net] = merged
-        self._merges.update(range(first_new, 2 * len(self._graph.nodes), 2))
+            before = values.get(net)
+            conditions: dict[int, list[int]] = {}
+            for chosen, assigned in reversed(results):
+                if (value := assigned.get(net, before)) is not None:
+                    conditions.setdefault(value, []).append(chosen)
+            merged = max(conditions, key=lambda value: len(conditions[value]))
+            del conditions[merged]
+            for value, chosen_by in conditions.items():
+                select, last_node = any_of(tuple(chosen_by)), len(graph.nodes)
+                merged = graph.mux(select, value, merged)
+                if len(graph.nodes) > last_node:
+                    self._merges.add(merged)
+            values[net] = merged
 
     def _combinational(self, sync: Sync) -> None:
         """A bit that keeps its own value on some path is a latch."""
@@ -216,6 +226,13 @@ class _Lowering:
                 kept = [held if bit == net else bit for net, bit, held in data]
                 store.overrides.append(Override([reset] * len(target), kept))
                 netlist.copies.append(Copy(target, signal, self._source))
+
+
+def _is_disjoint(switch: Switch) -> bool:
+    """Whether the labels are distinct constants with any default last, so that order does not matter."""
+    labels = [tuple(label) for case in switch.cases for label in case.labels]
+    constant = all(bit <= TRUE for label in labels for bit in label)
+    return constant and len(set(labels)) == len(labels) and all(case.labels for case in switch.cases[:-1])
 
 
 def _is_complete(selector: Word, switch: Switch) -> bool:

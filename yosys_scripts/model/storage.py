@@ -108,6 +108,7 @@ def _settle(netlist: Netlist, store: Store, visible: Word, clocking: Clocking) -
         initial = [value or FALSE for value in initial]
     for override in reversed(store.overrides):
         visible = list(map(graph.mux, override.enables, override.data, visible))
-        following = list(map(graph.mux, override.enables, nets, following))
+        following = list(map(graph.mux, override.enables, override.data, following))
     graph.drive_word(nets, visible)
+    following = following if store.writes else nets
     netlist.states.update(zip(store.held, map(State, following, initial), strict=True))

@@ -43,8 +43,11 @@ class _Attempt:
     note: str | None = None
 
 
-def read_design(design: Design, scratch: Path) -> Reading:
-    """The first faithful reading. Failing that, one in which Yosys left something free, with a warning."""
+def read_design(design: Design, scratch: Path, meanwhile: Callable[[], object]) -> Reading:
+    """The first faithful reading. Failing that, one in which Yosys left something free, with a warning.
+
+    `meanwhile` is work to do while Yosys runs.
+    """
     sources = Sources(scratch, design)
     if design.script:
         from yosys_scripts.reading.script import recipe_for_script
@@ -57,7 +60,9 @@ def read_design(design: Design, scratch: Path) -> Reading:
     for attempt in _attempts(design, recipe, sources):
         if doubtful and (attempt.note or not attempt.slang):
             continue
-        log, module = _run(attempt, sources, partial(_refuse_huge_memories, design, recipe, sources))
+        log, module = _run(
+            attempt, sources, meanwhile, partial(_refuse_huge_memories, design, recipe, sources)
+        )
         if module is None:
             errors[attempt.slang] = _better_error(errors.get(attempt.slang), log, sources, attempt.slang)
             continue
@@ -86,11 +91,13 @@ def _attempts(design: Design, recipe: Recipe, sources: Sources) -> Iterator[_Att
         yield _Attempt(slang_commands(recipe, sources, "--ignore-assertions"), slang=True, note=note)
 
 
-def _run(attempt: _Attempt, sources: Sources, if_slow: Callable[[], None]) -> tuple[str, Module | None]:
+def _run(
+    attempt: _Attempt, sources: Sources, meanwhile: Callable[[], object], if_slow: Callable[[], None]
+) -> tuple[str, Module | None]:
     dump = sources.scratch / "design.il"
     stage = [line for line in _FLATTEN.read_text().splitlines() if line and not line.startswith("#")]
     commands = [*attempt.commands, "select -clear", *stage, "select A:top", f"write_rtlil -selected {dump}"]
-    succeeded, log = run_yosys(commands, sources.scratch, sources.directory, if_slow)
+    succeeded, log = run_yosys(commands, sources.scratch, sources.directory, meanwhile, if_slow)
     module = load_module(dump.read_text("utf-8", "surrogateescape")) if succeeded else None
     return log, module
 

@@ -21,11 +21,15 @@ class Outcome(NamedTuple):
 
 
 def run_yosys(
-    commands: Sequence[str], scratch: Path, directory: Path, if_slow: Callable[[], None] | None = None
+    commands: Sequence[str],
+    scratch: Path,
+    directory: Path,
+    meanwhile: Callable[[], object] = lambda: None,
+    if_slow: Callable[[], None] | None = None,
 ) -> Outcome:
     """Run the commands on an empty design, with `directory` as the working directory.
 
-    `if_slow` is called if they take long, and may raise to end them.
+    `meanwhile` is called while they run. So is `if_slow` if they take long, and it may raise to end them.
     """
     ended, running = os.pipe()
     process = os.fork()
@@ -33,6 +37,7 @@ def run_yosys(
         _be_yosys(commands, scratch / f"yosys{os.getpid()}.log", directory)
     try:
         os.close(running)
+        meanwhile()
         if if_slow and not select.select([ended], [], [], _PATIENCE_SECONDS)[0]:
             if_slow()
         _, status = os.waitpid(process, 0)
