@@ -12,7 +12,7 @@ function applyFilter() {
   for (const { element, kinds, text } of cards) {
     element.hidden = !(kinds.every(isTicked) && words.every((word) => text.includes(word)));
   }
-  filter.elements.shown.value = `${cards.filter((card) => !card.element.hidden).length} of ${cards.length}`;
+  filter.elements.shown.value = `${cards.filter((card) => !card.element.hidden).length} shown`;
 }
 
 function revealTarget() {
