@@ -140,8 +140,9 @@ def test_a_missing_module_must_be_boxed(tmp_path, reader):
     assert "design.sv:2: " in message
     assert "vendor_cell" in message
     assert "--black-box" in message
-    if reader == "yosys":
-        assert model_of(tmp_path, text, black_boxes=("vendor_cell",)).values("o", 1) == [ANY_PAIR]
+    model = model_of(tmp_path, text, black_boxes=("vendor_cell",), reader=reader)
+    assert model.values("o", 1) == [ANY_PAIR]
+    assert model.symbols.notes == ("The module vendor_cell is a black box: its outputs are free.",)
 
 
 def test_anyconst_anyseq_and_past(tmp_path):

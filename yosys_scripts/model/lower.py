@@ -15,6 +15,7 @@ from yosys_scripts.reading.readers import Reading
 from yosys_scripts.reading.rtlil import Cell, Memory, constant
 from yosys_scripts.reading.top import declared_modules, listed
 
+_BLACK_BOX = "The module {} is a black box: its outputs are free."
 _IGNORED = ("$scopeinfo", "$print", "$specify2", "$specify3", "$specrule", "$live", "$fair", "$input_port")
 _FREE = ("$anyseq", "$allseq")
 _CHECKS = ("$check", "$assert", "$assume", "$cover")
@@ -30,7 +31,8 @@ def lower(reading: Reading, design: Design) -> Netlist:
     graph = Graph(len(module.owners))
     started = graph.leaf()
     netlist = Netlist(module, reading.sources, graph, started ^ 1, states={started: State(TRUE, FALSE)})
-    _check_black_boxes(netlist, design)
+    _check_black_boxes(netlist, set(design.black_boxes).difference(reading.recipe.erased))
+    netlist.notes += map(_BLACK_BOX.format, reading.recipe.erased)
     memories = _modelled_memories(netlist, design)
     for wire in module.wires.values():
         if "init" in wire.attributes:
@@ -72,9 +74,9 @@ def _modelled_memories(netlist: Netlist, design: Design) -> dict[str, Memory]:
     return memories
 
 
-def _check_black_boxes(netlist: Netlist, design: Design) -> None:
+def _check_black_boxes(netlist: Netlist, names: set[str]) -> None:
     module = netlist.module
-    for name in design.black_boxes:
+    for name in sorted(names):
         choices = [*(path[1:] for path in module.memories), *declared_modules(netlist.sources)]
         choices += [cell.kind[1:] for cell in module.cells if cell.kind[0] == "\\"]
         if not any(f".{choice}".endswith(f".{name}") for choice in choices):
@@ -184,4 +186,4 @@ def _black_box(netlist: Netlist, cell: Cell, black_boxes: tuple[str, ...]) -> No
             f"add its file, or leave it out with --black-box {name}"
         )
     netlist.boxed.update(net for signal in cell.ports.values() for net in signal)
-    netlist.notes.append(f"The module {name} is a black box: its outputs are free.")
+    netlist.notes.append(_BLACK_BOX.format(name))

@@ -17,7 +17,25 @@ from yosys_scripts.verilog import evaluate
 
 _NESTED = r"(?:[^\[\]]|\[(?:[^\[\]]|\[[^\[\]]*\])*\])*"
 _ACCESS = re.compile(rf"{IDENTIFIER}\s*\[\s*({_NESTED}?)\s*\]")
+_WORD = re.compile(r"\\.*\[(\d+)\]")
+_RANGE = re.compile(rf"{IDENTIFIER}\s*\[([^\]:]*):([^\]:]*)\](?!\s*\[)")
 _SELECT = re.compile(rf"({IDENTIFIER})\s*\[({_NESTED})\]")
+
+
+def drop_phantom_words(module: Module, sources: Sources) -> None:
+    """Leave undriven the words that Yosys adds below an array's range, such as `a[0]` for `a[1:9]`."""
+    words = [(wire, found) for wire in module.wires.values() if (found := _WORD.fullmatch(wire.name))]
+    parameters = module.parameters() if words else {}
+    phantoms: set[int] = set()
+    for wire, word in words:
+        span = sources.span(wire.attributes.get("src", ""))
+        declared = span and _RANGE.match(span.file.code, span.start)
+        ends = [evaluate(end, parameters, wire.name[1:]) for end in declared.groups()] if declared else [None]
+        if all(end is not None and int(word[1]) < end for end in ends):
+            phantoms.update(wire.bits)
+            wire.name = f"$phantom{wire.name}"
+    for sync in (sync for process in module.processes for sync in process.syncs) if phantoms else ():
+        sync.updates = [(target, value) for target, value in sync.updates if phantoms.isdisjoint(target)]
 
 
 def restore_indices(module: Module, sources: Sources) -> list[str]:

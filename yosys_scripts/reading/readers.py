@@ -11,11 +11,12 @@ from pathlib import Path
 from yosys_scripts.design import Design, DesignError
 from yosys_scripts.limits import check_memories
 from yosys_scripts.reading import diagnostics
-from yosys_scripts.reading.arrays import restore_indices
+from yosys_scripts.reading.arrays import drop_phantom_words, restore_indices
 from yosys_scripts.reading.declarations import Declarations, declarations_from_slang, needs_slang_types
 from yosys_scripts.reading.recipe import Recipe, recipe_for_files, slang_commands, yosys_commands
 from yosys_scripts.reading.rtlil import Memory, Module, Wire, load_module
 from yosys_scripts.reading.sources import Sources
+from yosys_scripts.reading.text import IDENTIFIER
 from yosys_scripts.reading.top import declared_modules, listed, unknown_top
 from yosys_scripts.reading.yosys import run_yosys
 from yosys_scripts.verilog import base_name
@@ -85,6 +86,12 @@ def _attempts(design: Design, recipe: Recipe, sources: Sources) -> Iterator[_Att
             yield _Attempt(yosys_commands(recipe, sources, system_verilog=False))
     if design.reader == "yosys" or recipe.yosys_only:
         return
+    for name in set(design.black_boxes) - declared_modules(sources).keys():
+        # slang takes no instance of a module that it has not seen. Without it, the outputs are undriven.
+        if sources.erase(
+            rf"(?<![\w$.]){re.escape(name)}(?:\s*#|\s+{IDENTIFIER}\s*(?:\[[^\]]*\]\s*)*\()[^;]*;"
+        ):
+            recipe.erased.append(name)
     yield _Attempt(slang_commands(recipe, sources), slang=True)
     if any(sources.search(r"\b(?:assert|assume|cover|restrict|property|sequence)\b")):
         note = "Asserts, assumptions and covers are ignored, since some are beyond both readers."
@@ -122,6 +129,7 @@ def _reading(module: Module, log: str, attempt: _Attempt, recipe: Recipe, source
 def _doubt(reading: Reading, log: str) -> str | None:
     """Why slang's reading would be better than this one of Yosys's."""
     sources = reading.sources
+    drop_phantom_words(reading.module, sources)
     lost = restore_indices(reading.module, sources)
     if unresolved := diagnostics.unresolved_reference(log, sources):
         return f"{unresolved}, so it is a free input."

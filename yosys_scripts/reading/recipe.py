@@ -27,6 +27,8 @@ class Recipe:
     defines: dict[str, str | None] = field(default_factory=dict)
     formal: bool = False
     black_boxes: list[str] = field(default_factory=list)
+    erased: list[str] = field(default_factory=list)
+    """The black boxes whose instances have been taken out of the copies."""
     may_be_plain_verilog: bool = False
     reads: list[str] | None = None
     """A script's own commands for reading, which Yosys's reader uses in place of `copies`."""

@@ -58,6 +58,15 @@ class Sources:
         by_copy = {copy: original for original, copy in self._copies.items()}
         return tuple(str(by_copy[copy]) for copy in copies if copy in by_copy)
 
+    def erase(self, pattern: str) -> bool:
+        """Blank out every match in the copies. Returns whether there was any."""
+        found = list(self.search(pattern))
+        for name, file in self.files.items():
+            for match in (match for owner, match in found if owner is file):
+                file.text = file.text[: match.start()] + blank(match[0]) + file.text[match.end() :]
+                self.write(name, file.text + "\n")
+        return bool(found)
+
     def write(self, name: str, text: str) -> Path:
         """Put a file of our own beside the copies."""
         (self.scratch / name).write_text(text, "utf-8", "surrogateescape")
