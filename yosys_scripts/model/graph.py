@@ -120,9 +120,25 @@ class Rewriter:
                 select = self.rewrite(node[0])
                 if_true = self.rewrite(node[1]) if select != FALSE else FALSE
                 if_false = self.rewrite(node[2]) if select != TRUE else FALSE
-                result = self._graph.mux(select, if_true, if_false)
+                result = self._mux(select, if_true, if_false)
             self._done[index] = result
         return result ^ (literal & 1)
 
     def word(self, literals: Iterable[int]) -> Word:
         return [self.rewrite(literal) for literal in literals]
+
+    def _mux(self, select: int, if_true: int, if_false: int) -> int:
+        """A clock gate, `clock & (clock ? held : enable)`, loses its path from the enable here."""
+        if_true, if_false = self._given(select, if_true), self._given(select ^ 1, if_false)
+        if if_false <= TRUE < if_true:
+            select = self._given(if_true ^ if_false, select)
+        elif if_true <= TRUE < if_false:
+            select = self._given(if_false ^ if_true, select)
+        return self._graph.mux(select, if_true, if_false)
+
+    def _given(self, fact: int, literal: int) -> int:
+        """The literal where `fact` is true, if it is a multiplexer on that very fact."""
+        node = self._graph.nodes[literal >> 1]
+        if isinstance(node, tuple) and node[0] >> 1 == fact >> 1:
+            return node[1 if node[0] == fact else 2] ^ (literal & 1)
+        return literal

@@ -12,4 +12,10 @@ module derived_clocks (input clk, rst_n, enable, input [3:0] data);
   always @(posedge half or negedge rst_n)
     if (!rst_n) {slow, quarter} <= 0; else {slow, quarter} <= {slow + main, !quarter};
   always @(posedge quarter or negedge rst_n) if (!rst_n) slower <= 0; else slower <= slower ^ slow;
+
+  reg inner_allowed;
+  reg [3:0] inner;
+  always @* if (!half) inner_allowed = main[0] || inner[0];
+  wire inner_clk = inner_allowed & half;
+  always @(posedge inner_clk or negedge rst_n) if (!rst_n) inner <= 0; else inner <= inner + 1'b1;
 endmodule
