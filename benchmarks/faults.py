@@ -88,7 +88,7 @@ def possible_faults(file: Path) -> Iterator[Fault]:
 async def loses_a_state(faulty: Subject, correct: Subject) -> bool:
     """Whether the correct design reaches a whole state that the faulty one provably cannot.
 
-    The hunt's generators have no part in this. The states come from simulation, and from the runs in which ABC
+    The hunt's generators have no part in this. The states come from simulation, and from runs in which ABC
     makes the two designs differ.
     """
     pairing = correct.paired_with(faulty)

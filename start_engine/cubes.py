@@ -53,7 +53,7 @@ def subtract(cubes: Iterable[Cube], removed: Iterable[Cube]) -> list[Cube]:
 
 
 def simplify(cubes: Iterable[Cube]) -> tuple[Cube, ...]:
-    """The same states as few large cubes. Unless the set is very intricate, these depend on the states alone."""
+    """The same states as few large cubes, which depend on the states alone unless the set is intricate."""
     cover = [frozenset(cube) for cube in cubes]
     try:
         kept = _in_order(_PrimeFinder().primes(cover))

@@ -14,7 +14,7 @@ Word = tuple[int, ...]
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """A state is reachable if it shows in a counted cycle, and the constraints hold up to and in that cycle."""
+    """A state is reachable if it shows in a counted cycle, with the constraints holding then and before."""
 
     circuit: Circuit
     state: tuple[int, ...]
@@ -25,6 +25,8 @@ class System:
     """False until the first reset is over."""
     resets: tuple[int, ...] = ()
     """Input literals that reset the circuit when true. They only guide the search."""
+    buses: tuple[tuple[int, ...], ...] = ()
+    """The indexes of inputs that form a number, least significant first. They too only guide the search."""
     events: tuple[int, ...] = ()
     """More literals for simulation to watch, and to steer towards when they are rare."""
 
@@ -50,7 +52,7 @@ class System:
 
     @cached_property
     def watched(self) -> dict[int, int]:
-        """The variables whose values are kept for each reachable state, with their rows. Latches come first."""
+        """The variables that are kept for each reachable state, with their rows. Latches come first."""
         literals = (*self.circuit.latch_literals, *self.state, *self.events, *self.circuit.bads)
         return {variable: row for row, variable in enumerate(dict.fromkeys(x >> 1 for x in literals))}
 

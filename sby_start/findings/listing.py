@@ -86,7 +86,7 @@ class Listing:
         return reasons[0]
 
     def _folded(self, ordered: list[Entry]) -> list[Entry]:
-        """Of losses that follow from each other, the best ranked stays on top, and it ranks as its best consequence."""
+        """A cause ranks as its best consequence. In a circle of causes, the best ranked stays on top."""
         entries = {entry.loss.id: entry for entry in ordered}
 
         def root_of(key: str) -> str:
@@ -102,7 +102,8 @@ class Listing:
                     cause.verdict == entry.verdict
                     and cause.score.points >= entry.score.points - _CAUSE_MARGIN
                 )
-                if alike and root.loss.id != key:
+                telling = cause.loss.named or len(cause.loss.words) <= len(entry.loss.words)
+                if alike and telling and root.loss.id != key:
                     entries[key] = entry._replace(cause=cause.loss.id)
                     points = max(root.score.points, entry.score.points)
                     entries[root.loss.id] = root._replace(score=root.score._replace(points=points))

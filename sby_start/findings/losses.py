@@ -24,6 +24,8 @@ from start_engine.reach.novelty import NARROW
 from start_engine.search.ledger import Ledger
 
 _SHORTEST_HOLE = 7
+_MOST_UNPROVED = 6
+"""More scattered open cubes than this are only data that simulation has not come across."""
 Words = tuple[int, ...]
 
 
@@ -191,6 +193,9 @@ class Merger:
         constants = named_values(subject.registers[group.words[0]]) if len(group.words) == 1 else ()
         mentioned = (*(value_cube(word, value) for value in constants), *awaited)
         named = [cube for cube in mentioned if covers(whole.cubes, cube)]
+        if depth is not None and len(whole.cubes) > _MOST_UNPROVED and not named:
+            whole = replace(whole, copies=(tuple(cube for cube in whole.cubes if len(cube) == 1),))
+            return [whole] if whole.cubes else []
         if not named or whole.sampled:
             return [whole]
         conditions = tuple(dict.fromkeys(awaited[cube] for cube in named if cube in awaited))

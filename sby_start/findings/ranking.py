@@ -1,6 +1,6 @@
 """How much a loss looks like a bug, and why.
 
-The principle: a loss is the more suspicious, the more the source itself expects the state. A value that the RTL
+A loss is the more suspicious, the more the source itself expects the state. A value that the RTL
 tests for or assigns comes first. A set of values that it merely has no use for comes last.
 """
 
@@ -15,7 +15,7 @@ from sby_start.findings.notes import Notes
 from sby_start.findings.wording import value_text
 from sby_start.pipeline.subject import Subject, named_values
 from sby_start.report.records import Priority
-from yosys_scripts.symbols import Location, Register
+from yosys_scripts.symbols import Location, Port, Register
 
 _HIGH, _MEDIUM = 65, 35
 _SMALL_HOLE = 1 / 16
@@ -50,7 +50,10 @@ class Ranker:
                 max(score.points, 70 if len(loss.words) == 1 else 45), "it is lost only to an assumption"
             )
         if loss.depth is not None:
-            return Score(score.points * 0.4, f"{score.reason}, but it may only be deep")
+            return Score(
+                score.points * (0.4 if loss.named and len(loss.words) == 1 else 0.15),
+                f"{score.reason}, but it may only be deep",
+            )
         return score
 
     @cached_property
@@ -81,17 +84,15 @@ class Ranker:
             return self._of_constant(loss, register)
         if loss.named:
             return self._of_named_value(loss, register)
-        if source := self._input_behind(register):
-            port, distance = source
-            if values.share <= _SMALL_HOLE:
-                return Score(
-                    96 - min(distance, 4),
-                    f"it loads from the input {port}, yet refuses this one value"
-                    if len(values.patterns) == 1 and "-" not in values.patterns[0]
-                    else f"it loads from the input {port}, yet refuses these few values",
-                )
+        port, distance = self._input_behind(register)
+        if port and (values.inside is None or values.inside[0][0] < 1 << len(port.bits)):
+            loads = f"it loads from the input {port.name}"
+            if values.share > _SMALL_HOLE:
+                return Score(74 - min(distance, 4), f"{loads}, yet cannot hold all of its values")
+            one = len(values.patterns) == 1 and "-" not in values.patterns[0]
             return Score(
-                74 - min(distance, 4), f"it loads from the input {port}, yet cannot hold all of its values"
+                96 - min(distance, 4),
+                f"{loads}, yet refuses {'this one value' if one else 'these few values'}",
             )
         return self._of_unnamed_values(loss, register)
 
@@ -137,7 +138,7 @@ class Ranker:
         left = values.others
         if loss.sampled:
             return Score(26, "some of its bits follow others")
-        if values.leaves_one_hot:
+        if values.width > 2 and values.leaves_one_hot:
             return Score(20, "the register is one-hot")
         if left is not None and all(value in named or value in values for value in left):
             return Score(36, "these codes are not used")
@@ -169,23 +170,21 @@ class Ranker:
             return Score(8, "one flag is a copy or a function of the rest")
         # A lone missing combination is more of a surprise than a register that follows another.
         loneliness = 1 / len(cubes)
+        # Registers of different instances have less reason to be free of each other's resets and handshakes.
+        apart = len({register.name.rpartition(".")[0] for register in registers}) - 1
         if len(registers) == 2:
-            return Score(24 + 10 * loneliness, "each happens, but never both at once")
-        return Score(16 + 8 * loneliness, "any two of these happen together, but never all three")
+            return Score(24 + 10 * loneliness - 6 * apart, "each happens, but never both at once")
+        return Score(16 + 8 * loneliness - 4 * apart, "any two of these happen together, but never all three")
 
-    def _input_behind(self, register: Register) -> tuple[str, int] | None:
+    def _input_behind(self, register: Register) -> tuple[Port | None, int]:
         """An input port that is copied into the register, and through how many other registers."""
         subject = self._subject
-        ports = {
-            port.name
-            for port in subject.symbols.inputs
-            if None not in port.inputs and len(port.bits) >= min(2, len(register.bits))
-        }
+        ports = {port.name: port for port in subject.symbols.inputs if None not in port.inputs}
         queue, seen = [(register, 0)], {register.name}
         for current, distance in queue:
-            if port := next((name for name in current.loads if name in ports), None):
-                return port, distance
+            if name := next((name for name in current.loads if name in ports), None):
+                return ports[name], distance
             for word in subject.words_named(name for name in current.loads if name not in seen):
                 queue.append((subject.registers[word], distance + 1))
             seen.update(current.loads)
-        return None
+        return None, 0

@@ -61,7 +61,7 @@ def check(folder: Path, reference: Sequence[Path], *, time_limit: float = 60.0) 
 async def _judge(review: Review, losses: list[Loss]) -> None:
     await review.begin()
     await review.search.wander()
-    await review.judge_patiently(losses)
+    await review.beside_reference(review.judge_patiently(losses))
 
 
 def _loss(subject: Subject, finding: Finding) -> Loss | None:

@@ -56,7 +56,7 @@ def resume(folder: Path, expected: str) -> Checkpoint:
     checkpoint = load_record(Checkpoint, folder / _CHECKPOINT)
     if checkpoint.fingerprint != expected:
         raise InputError(
-            f"{folder}: the design or its settings have changed since this run, so its proofs do not carry over; "
+            f"{folder}: the design or its settings have changed, so this run's proofs do not carry over; "
             "hunt without --resume"
         )
     return checkpoint

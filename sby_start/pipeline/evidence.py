@@ -25,7 +25,7 @@ from start_engine.reach.samples import members
 from start_engine.search.search import Search
 from yosys_scripts.design import Design
 
-_SECONDS = 1.0
+_SECONDS = 2.0
 _SHOWN_GUARDS = 3
 _MOST_GUARDS = 300
 _KNOWN_WAYS = 12
@@ -65,7 +65,7 @@ class Evidence:
             await self._expose(self._reference, loss, near_miss)
 
     async def _blame(self, loss: Loss) -> Trace | None:
-        """Find the guards that would let the design in if they gave way. The steadiest is the likeliest cause."""
+        """Find the guards that would let the design in by giving way. The steadiest is the likeliest."""
         search, pool, cubes = self._search, self._search.pool, loss.copies[0]
         guards = sorted(
             {literal for word in loss.words for literal in self._steering[word]}, key=self._unsteadiness

@@ -1,4 +1,4 @@
-"""The questions that are asked of each loss once it is known: what it blocks, what causes it, when it holds."""
+"""The questions that are asked of each loss: what it blocks, what causes it, when it holds."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ class Inquiry:
         return search
 
     async def check_assumptions(self) -> None:
-        """Start the pool. Assumptions that allow no run at all would prove everything, so they are an error."""
+        """Start the pool. Assumptions that allow no run would prove everything, so they are an error."""
         found = await find_a_state(self._search)
         if found:
             return
@@ -127,9 +127,7 @@ class Inquiry:
         simulator = Simulator(system.circuit)
         suspects: dict[int, list[Loss]] = {}
         for loss, trace in (await self._entered(system.assuming(()), losses[:_MOST_RELATED])).items():
-            broken = [
-                i for i, held in enumerate(simulator.replay(trace, constraints).all(axis=0)) if not held
-            ]
+            broken = [i for i, held in enumerate(simulator.replay(trace, constraints).T) if not held.all()]
             self._notes[loss.id].assumptions = tuple(cite(statements[index]) for index in broken)
             self.ways_in[loss.id] = trace
             for index in broken if len(broken) > 1 else ():

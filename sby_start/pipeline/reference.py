@@ -61,7 +61,7 @@ class Reference:
         )
 
     def overflows(self) -> list[tuple[int, list[Cube]]]:
-        """The design's words that are too narrow for a value that the reference reaches, with their extra bits."""
+        """The design's words that are too narrow for a value of the reference, with its extra bits."""
         extras = ((word, self.pairing.extra_bits(word)) for word in self.pairing.words)
         return [
             (word, [(bit,) for bit in bits])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
+from collections.abc import Awaitable, Sequence
 from dataclasses import replace
 
 from sby_start.findings.listing import Entry, Listing
@@ -16,7 +16,7 @@ from sby_start.pipeline.reference import Reference
 from sby_start.pipeline.subject import Subject
 from sby_start.report.records import Finding
 from sby_start.waivers import Waiver
-from start_engine.search.campaign import deepen
+from start_engine.search.campaign import simulating
 from start_engine.search.search import FIRST_ATTEMPTS, Search, together
 from start_engine.workers.base import Workers
 
@@ -73,10 +73,14 @@ class Review:
     async def judge_patiently(self, losses: Sequence[Loss]) -> None:
         """Go on with what the reference neither reached nor was proved to lose. It may lie deep."""
         await self.judge(losses)
-        if self.reference and (search := self.reference.search).ledger.still_open(list(search.ledger.open)):
-            await deepen(search, search.seconds_left / 3)
+        if self.reference:
+            search = self.reference.search
             while await search.persist(list(search.ledger.open)):
                 pass
+
+    async def beside_reference(self, work: Awaitable[object]) -> None:
+        """Do some work, while simulation tries what the reference leaves open."""
+        await (simulating(self.reference.search, work) if self.reference else work)
 
     async def explain(self, losses: Sequence[Loss]) -> None:
         """Everything else that a reader wants to know, the most important first."""
@@ -113,7 +117,7 @@ class Review:
         return tuple(replace(finding, rank=rank) for rank, finding in enumerate(findings, 1))
 
     def _too_narrow(self) -> list[Finding]:
-        """Where the only sign of a bug is that the reference uses bits that a register lacks, that is the finding."""
+        """The reference uses bits that a register lacks. This is a finding if nothing else shows the bug."""
         if not self.reference:
             return []
         corrected, pool = self.reference.subject, self.reference.search.pool

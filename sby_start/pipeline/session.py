@@ -85,7 +85,7 @@ class Session:
             await self._review.judge_patiently(self._losses)
             self._clock.stop("exhausted")
 
-        await together(search(), self._keep_reporting(), self._keep_judging())
+        await together(self._review.beside_reference(search()), self._keep_reporting(), self._keep_judging())
 
     def _reference_lines(self) -> list[Coroutine[None, None, None]]:
         reference = self._review.reference
@@ -99,7 +99,9 @@ class Session:
     async def _explain(self, ended: Ending) -> None:
         if ended == "time-limit":
             await self._review.inquiry.covers(self._losses)
-        await together(self._review.explain(self._losses), self._review.test_waivers())
+        entries = self._review.entries(self._losses)
+        wanted_now = [entry.loss for entry in entries if ended != "first" or entry.verdict == "unwanted"]
+        await together(self._review.explain(wanted_now), self._review.test_waivers())
 
     async def _keep_reporting(self) -> None:
         """Publish after each proof, but spend only a small share of the time on it."""

@@ -60,6 +60,9 @@ class Subject:
             words=tuple(tuple(range(begin, end)) for begin, end in pairwise(ends)),
             counted=self.literal(symbols.counted),
             resets=tuple(2 * (index + 1) + low for index, low in resets if index is not None),
+            buses=tuple(
+                tuple(i for i in port.inputs if i is not None) for port in symbols.inputs if _is_bus(port)
+            ),
             events=(*map(self.literal, events), *self.covers),
         )
 
@@ -187,6 +190,10 @@ class Subject:
             assumptions=tuple(map(cite, symbols.assumptions)),
             notes=symbols.notes,
         )
+
+
+def _is_bus(port: Port) -> bool:
+    return len(port.inputs) > 3 and None not in port.inputs
 
 
 def named_values(register: Register) -> tuple[int, ...]:

@@ -35,7 +35,7 @@ def expose(
     seconds: float,
 ) -> Exposure:
     """Replay the near miss, then its nearest variations, then fall back on the `known` ways to the cubes."""
-    deadline = time.monotonic() + seconds
+    deadline = time.thread_time() + seconds
     simulator = Simulator(reference.circuit)
 
     def exposure(trace: Trace, changed_bits: int | None) -> Exposure | None:
@@ -49,7 +49,7 @@ def expose(
         if varied and (found := exposure(varied, int(np.count_nonzero(varied.inputs != near_miss.inputs)))):
             return found
     for trace in known:
-        if time.monotonic() < deadline + seconds and (found := exposure(trace, None)):
+        if time.thread_time() < deadline + seconds and (found := exposure(trace, None)):
             return found
     return Exposure(known[0], None, False)
 
@@ -88,19 +88,19 @@ def _vary(
     goal = [frames.inside(cubes, len(rows) - 1), frames.literal(system.counted, len(rows) - 1)]
     as_given = {place: variable if rows[place] else -variable for place, variable in frames.inputs.items()}
     goal += [literal for (_, index), literal in as_given.items() if index not in driven]
-    if time.monotonic() > deadline or not frames.solve(goal):
+    if time.thread_time() > deadline or not frames.solve(goal):
         return None
     model = frames.model()
     changed = [literal for literal in as_given.values() if -literal in model]
     kept = [literal for literal in as_given.values() if -literal not in model]
     for literal in changed:  # One change is usually enough, and then this finds it.
-        if time.monotonic() < deadline and frames.solve(
+        if time.thread_time() < deadline and frames.solve(
             [*goal, *(x for x in as_given.values() if x != literal)]
         ):
             model, changed = frames.model(), []
             break
     for literal in changed:
-        if time.monotonic() < deadline and frames.solve([*goal, *kept, literal]):
+        if time.thread_time() < deadline and frames.solve([*goal, *kept, literal]):
             model = frames.model()
             kept.append(literal)
     for place, literal in as_given.items():

@@ -1,6 +1,6 @@
 """The paper's test t*: a model of (F_k ∖ {C}) ∧ ¬Q.
 
-C is a guard's clause where one will do, since that guard's line is then the likely cause and the run is likely
+C is a guard's clause where one will do, since its line is then the likely cause and the run is likely
 to be a be-test as it stands. Else it is a latch clause, and the run ends one bit away from the lost state.
 """
 
@@ -52,8 +52,8 @@ def anchors(pool: Pool, cubes: Sequence[Cube]) -> NDArray[np.intp]:
 def approaches(
     system: System, cubes: Sequence[Cube], guards: Sequence[int], starts: Bits, seconds: float
 ) -> list[Approach]:
-    """One approach for each guard that alone keeps the cubes away. `starts` has a row of latches for each anchor."""
-    deadline = time.monotonic() + seconds
+    """One approach for each guard that alone keeps the cubes away. `starts` holds each anchor's latches."""
+    deadline = time.thread_time() + seconds
     own = {system.literal(bit) >> 1 for cube in cubes for bit in cube}
     nodes = sorted({guard >> 1 for guard in guards if guard >> 1 >= system.circuit.first_latch} - own)
     for depth in _DEPTHS if nodes else ():
@@ -82,7 +82,7 @@ def _with_a_guard_inverted(
     found: list[Approach] = []
     for anchor, start in enumerate(starts):
         state = [variable if start[index] else -variable for index, variable in latches.items()]
-        while time.monotonic() < deadline and frames.solve([*goal, *state]):
+        while time.thread_time() < deadline and frames.solve([*goal, *state]):
             model = frames.model()
             node = next((node for node, literal in chosen.items() if literal in model), 0)
             if not node:  # The cubes are only bounded, and here is a way in.
@@ -104,7 +104,7 @@ def _with_a_bit_inverted(
     goal = [frames.inside(neighbours, 1), frames.running(0), frames.running(1)]
     for anchor, start in enumerate(starts):
         state = [variable if start[index] else -variable for index, variable in latches.items()]
-        if time.monotonic() < deadline and frames.solve([*goal, *state]):
+        if time.thread_time() < deadline and frames.solve([*goal, *state]):
             return [Approach(None, anchor, input_rows(frames, frames.model(), 2))]
     return []
 

@@ -14,10 +14,10 @@ _MOST_CUBES = 32
 
 def enabling_states(system: System, conditions: Sequence[int], seconds: float) -> dict[int, list[Cube]]:
     """For each condition, the states in which some input makes it true, if a few cubes can say that."""
-    deadline = time.monotonic() + seconds
+    deadline = time.thread_time() + seconds
     found = {}
     for condition in conditions:
-        if time.monotonic() > deadline:
+        if time.thread_time() > deadline:
             break
         if cubes := _enabling(system, condition):
             found[condition] = cubes

@@ -1,4 +1,4 @@
-"""The cheap guesses about one word: stuck bits, values never seen, and all that lies above a counter's peak."""
+"""The cheap guesses about one word: stuck bits, values never seen, and all above a counter's peak."""
 
 from __future__ import annotations
 

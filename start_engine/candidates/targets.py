@@ -1,4 +1,4 @@
-"""Which PQE problems to pose: round the words, not the bits, each from a state where it is about to change."""
+"""Which PQE problems to pose: round the words, each from a state where it is about to change."""
 
 from __future__ import annotations
 

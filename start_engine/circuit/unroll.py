@@ -132,7 +132,7 @@ def unroll(
     observed: Sequence[int] | None = None,
     start: Sequence[bool | None] | None = None,
 ) -> Unrolled:
-    """F_k for k = `depth`, with the constraints holding in every frame. All latches are observed by default."""
+    """F_k for k = `depth`, with the constraints in every frame. By default, all latches are observed."""
     unrolling = Unrolling(circuit, start)
     unrolling.constrain(range(depth + 1))
     literals = circuit.latch_literals if observed is None else observed

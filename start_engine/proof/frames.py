@@ -54,7 +54,7 @@ class Frames(Unrolling):
         return set(self._solver.get_core() or ())
 
     def needed(self, fixed: Sequence[int], optional: Sequence[int]) -> list[int] | None:
-        """A minimal part of `optional` that contradicts `fixed`, favouring the first; None if there is none."""
+        """A minimal part of `optional` that contradicts `fixed`, favouring the first, if there is one."""
         if self.solve([*fixed, *optional]) is not False:
             return None
         core = self.core()

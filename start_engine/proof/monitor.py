@@ -33,6 +33,8 @@ class Monitor:
         self.cone_size = len(cone)
         self._inputs = [v - 1 for v in ordered if v < design.first_latch]
         latches = [v - design.first_latch for v in ordered if design.first_latch <= v < design.first_gate]
+        self.latches = latches
+        """The design's latch behind each of the monitor's. Those that power up at 1 are stored inverted."""
         self._unset = [index for index in latches if design.latches[index].reset is None]
 
         spare_inputs = 1  # ABC fails on a circuit that has none.

@@ -24,13 +24,13 @@ def implied_by_asserts(
     Asserts are mostly written for a running design, so resets are taken to be off, and the `stuck` bits
     (such as a flag that says that `$past` is valid) to have their one value.
     """
-    deadline = time.monotonic() + seconds
+    deadline = time.thread_time() + seconds
     frames = Frames(system)
     specification = frames.all_of(-frames.literal(bad) for bad in bads)
     context = {bit: frames.inside([(bit,)], 0) for bit in stuck if frames.encoded(system.literal(bit), 0)}
     implied = set()
     for index, cubes in enumerate(sets):
-        if time.monotonic() > deadline:
+        if time.thread_time() > deadline:
             break
         own = {abs(bit) for cube in cubes for bit in cube}
         given = [
@@ -47,7 +47,7 @@ def blockers(
     system: System, sets: Sequence[States], covers: Sequence[int], seconds: float
 ) -> dict[int, list[int]]:
     """For each cover that could be hit but for some of the sets, a minimal list of them."""
-    deadline = time.monotonic() + seconds
+    deadline = time.thread_time() + seconds
     frames = Frames(system)
     frames.constrain(range(2))
     # A cover that uses `$past` looks one cycle back, so the sets are kept away for two.
@@ -55,7 +55,7 @@ def blockers(
     counted = [frames.literal(system.counted, frame) for frame in range(2)]
     found = {}
     for index, cover in enumerate(covers):
-        if time.monotonic() > deadline:
+        if time.thread_time() > deadline:
             break
         if needed := frames.needed([*counted, frames.literal(cover, 1)], list(away)):
             found[index] = [away[literal] for literal in needed]
@@ -63,14 +63,14 @@ def blockers(
 
 
 def causes(system: System, sets: Sequence[States], seconds: float) -> dict[int, list[int]]:
-    """For each set that can only be entered from or along with some of the others, a minimal list of those."""
-    deadline = time.monotonic() + seconds
+    """For each set that can only be entered from some of the others, a minimal list of those."""
+    deadline = time.thread_time() + seconds
     frames = Frames(system)
     frames.constrain(range(2))
     away = _selectors(frames, [-frames.inside(cubes, 0) for cubes in sets])
     found = {}
     for own, index in away.items():
-        if time.monotonic() > deadline:
+        if time.thread_time() > deadline:
             break
         entered = [frames.literal(system.counted, 0), own, frames.inside(sets[index], 1)]
         if needed := frames.needed(entered, [literal for literal in away if literal != own]):
@@ -79,7 +79,7 @@ def causes(system: System, sets: Sequence[States], seconds: float) -> dict[int, 
 
 
 def _selectors(frames: Frames, literals: Sequence[int]) -> dict[int, int]:
-    """A variable that implies each literal, with its place. Equal literals could not be told apart in a core."""
+    """A variable that implies each literal, with its place. A core could not tell equal literals apart."""
     selectors = {frames.fresh(): index for index in range(len(literals))}
     frames.clauses += [(-selector, literals[index]) for selector, index in selectors.items()]
     return selectors

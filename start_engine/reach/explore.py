@@ -75,7 +75,7 @@ def explore(system: System, plan: Plan, coverage: Coverage, cubes: Sequence[Cube
 
 
 def _simulate(system: System, plan: Plan, inputs: Words, moved: Words, noise: Noise) -> Words:
-    """The watched variables and `counted` in as many of the last cycles as fit. Mends `inputs` and `moved`."""
+    """The watched variables and `counted` in the last cycles that fit. Mends `inputs` and `moved`."""
     simulator = Simulator(system.circuit)
     rows = simulator.rows([*(2 * variable for variable in system.watched), system.counted])
     words = plan.start.shape[1]

@@ -52,7 +52,7 @@ class Planner:
         return self._plan(start, habit, script, np.zeros((0, lanes), dtype=bool), cycles), parents
 
     def follow(self, traces: Sequence[Trace]) -> tuple[Plan, NDArray[np.intp]]:
-        """Each of at most `MOST_LANES` traces has a lane. Spare lanes repeat one with a few inputs changed."""
+        """Each of at most `MOST_LANES` traces has a lane. Spare lanes repeat one, slightly changed."""
         random, length = self._random, max(map(len, traces))
         lanes = max(self._lanes if length <= self.cycles else 64, -(-len(traces) // 64) * 64)
         start = np.zeros((len(self._circuit.latches), lanes), dtype=bool)

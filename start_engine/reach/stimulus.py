@@ -34,10 +34,18 @@ def random_inputs(system: System, cycles: int, habit: Words, noise: Noise) -> Wo
     inputs, words = habit.shape
     lanes, each, always = (1, words), (inputs, words), (cycles, inputs, words)
     usual = mix(noise(lanes), habit, mix(noise(lanes, 4), noise(lanes), noise(each)))
-    drift = np.bitwise_xor.accumulate(noise(always, 32) & noise(lanes, 4), axis=0)
+    drift = np.bitwise_xor.accumulate(
+        noise(always, 8) & (noise(always, 4) | noise(lanes)) & noise(lanes), axis=0
+    )
     busy = mix(noise(lanes), noise(each, 8), noise(each)) | noise(lanes, 8)
     restless = noise(each) & noise(lanes)
     values: Words = usual ^ drift ^ (noise(always) & busy) ^ (noise(always, 8) & restless)
+    # A bus may set a delay or a length, and then only small numbers let anything happen.
+    all_small = noise(lanes, 4)
+    for bus in system.buses:
+        small = all_small | noise(lanes, 8)
+        values[:, list(bus[2:])] &= ~small
+        values[:, list(bus[:2])] &= ~(small & noise((2, words)))
     for reset in system.resets:
         asserted = noise((cycles, words), 32) & noise(lanes, 8)
         values[:, (reset >> 1) - 1] = asserted ^ ONES if reset & 1 else asserted

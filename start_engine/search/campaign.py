@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import asyncio
 import time
 from collections.abc import Awaitable, Collection
+from itertools import count
 
 from start_engine.candidates.hints import Hints
 from start_engine.candidates.take_out import Strategy
+from start_engine.cubes import Cube
 from start_engine.search.eliminating import Eliminating
 from start_engine.search.ledger import Origin
 from start_engine.search.search import Search, together
@@ -15,7 +18,10 @@ from start_engine.search.sweeping import Sweeping
 _QUIET_RUNS = 2
 _WARM_UP_SECONDS = 0.7
 _LONGEST_RUN = 4096
-_DEEPENING_SHARE = 0.2
+_SHORT_RUNS = 3
+_PATIENCE = 15
+_POLL_SECONDS = 0.05
+_BACKGROUND = "background"
 
 
 class Campaign:
@@ -35,25 +41,19 @@ class Campaign:
 
     async def run(self, *others: Awaitable[object]) -> None:
         """The pool must hold a state already: see `find_a_state`."""
-        lines = [self._sweep() if "sweep" in self._generators else self._simulate()]
+        lines = [self._sweep()] if "sweep" in self._generators else []
         if "pqe" in self._generators:
             lines.append(self.eliminating.run())
-        await together(*lines, *others)
-        await self._finish()
+        await simulating(self._search, self._generate_then_finish(*lines, *others))
 
     async def _sweep(self) -> None:
         await explore(self._search, _WARM_UP_SECONDS)
-        await together(self.sweeping.run(), self._simulate())
+        await self.sweeping.run()
 
-    async def _simulate(self) -> None:
+    async def _generate_then_finish(self, *lines: Awaitable[object]) -> None:
+        """What is left open is deep or hard. Each state found for it may give the sweep more to do."""
         search = self._search
-        await explore(search, search.seconds_left / 10)
-        await deepen(search, search.seconds_left / 20)
-
-    async def _finish(self) -> None:
-        """What is left is deep or hard. Simulation is the better at deep, so it goes first."""
-        search = self._search
-        await deepen(search, search.seconds_left * _DEEPENING_SHARE)
+        await together(*lines)
         while True:
             if "sweep" in self._generators:
                 await self.sweeping.words()
@@ -79,14 +79,26 @@ async def explore(search: Search, seconds: float) -> None:
         quiet = 0 if await search.wander() else quiet + 1
 
 
-async def deepen(search: Search, seconds: float) -> None:
-    """Simulate in ever longer runs, while there are cubes to refute and some counter keeps climbing."""
-    deadline, planner = time.monotonic() + seconds, search.planner
-    cycles, quiet = 4 * planner.cycles, 0
-    while quiet < _QUIET_RUNS and search.ledger.still_open(list(search.ledger.open)):
-        began, known = time.monotonic(), len(search.pool.frontier)
-        await search.wander(min(cycles, planner.most_cycles, _LONGEST_RUN))
+async def simulating(search: Search, work: Awaitable[object]) -> None:
+    """Do some work, and meanwhile try the open cubes by simulation, which goes far deeper than ABC."""
+    await together(work, _simulate_while_it_pays(search), until=asyncio.FIRST_COMPLETED)
+
+
+async def _simulate_while_it_pays(search: Search) -> None:
+    """Short runs spread wide. Every few, an ever longer one lets slow counters climb."""
+    ledger, planner = search.ledger, search.planner
+    search.workers.shares[search.name + _BACKGROUND] = 0.4
+    tried: set[Cube] = set()
+    cycles, quiet = planner.cycles, 0
+    for run in count(1):
+        while not (stubborn := {cube for cube, entry in ledger.open.items() if entry.attempts}) or (
+            quiet >= _PATIENCE and stubborn <= tried
+        ):
+            await asyncio.sleep(_POLL_SECONDS)
+        tried |= stubborn
+        known = len(search.pool.frontier)
+        if run % _SHORT_RUNS == 0:
+            cycles = min(2 * cycles, planner.most_cycles, _LONGEST_RUN)
+        await search.wander(cycles if run % _SHORT_RUNS == 0 else None, _BACKGROUND)
+        ledger.still_open(stubborn)
         quiet = 0 if len(search.pool.frontier) > known else quiet + 1
-        if 3 * time.monotonic() - 2 * began > deadline:  # There is no time for a run twice as long.
-            break
-        cycles *= 2

@@ -34,7 +34,7 @@ class Contrasting:
         await self._contrast_while_it_pays()
 
     async def _seek_differences(self) -> None:
-        """Ask ABC where the two part, which random inputs may never show, and take in those runs on both sides."""
+        """Ask ABC where the two part, which random inputs may never show, and run that on both sides."""
         design, pairing = self._design, self._pairing
         miter, words = pairing.miter(), list(pairing.words)
         undecided = list(range(len(words)))
@@ -58,7 +58,7 @@ class Contrasting:
                 break
 
     def _their_value(self, word: int, trace: Trace) -> Cube:
-        """The value in which the reference ends a trace, if the word is too wide for `_contrast` to look at."""
+        """The value in which the reference ends a trace, if the word is too wide for `_contrast`."""
         pairing = self._pairing
         bits = [bit for bit in pairing.ours.words[word] if bit in pairing.bits]
         if len(bits) <= NARROW or len(trace) > self._design.planner.cycles:
@@ -73,7 +73,7 @@ class Contrasting:
             idle = 0 if await self._contrast() else idle + 1
 
     async def _contrast(self) -> bool:
-        """Replaying the reference's run on the design refutes most guesses, so ABC sees only those that survive."""
+        """Replaying the reference's run on the design refutes most guesses. ABC sees only the rest."""
         reference, back = self._reference, self._pairing.reverse
         newest = reference.pool.frontier[-_SAMPLES_AT_ONCE // 2 :]
         drawn = reference.planner.rare_samples(_SAMPLES_AT_ONCE).tolist() if reference.pool.everything else []

@@ -30,7 +30,7 @@ class Ledger:
         self.open: dict[Cube, Candidate] = {}
         self.refuted = 0
         self.swept: set[Cube] = set()
-        """What the sweep has proposed, whoever proved it. Unlike the rest, this does not depend on the seed."""
+        """What the sweep has proposed, whoever proved it. Only this is the same for every seed."""
         self._index = CubeIndex()
 
     def is_lost(self, cube: Cube) -> bool:

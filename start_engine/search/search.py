@@ -48,7 +48,7 @@ class Search:
         self.troubles: list[str] = []
         """A sentence for each job that was lost."""
         self.on_proof: Callable[[], None] = lambda: None
-        self._name = name
+        self.name = name
 
     @property
     def seconds_left(self) -> float:
@@ -57,7 +57,7 @@ class Search:
     async def run(self, line: str, what: str, seconds: float, job: partial[Item]) -> Item | None:
         """Run a job on a worker. If it is lost, note `what` it was and go on without it."""
         try:
-            return await self.workers.run(self._name + line, seconds, job)
+            return await self.workers.run(self.name + line, seconds, job)
         except JobLost as loss:
             self.troubles.append(f"{what} was given up: {loss}.")
             return None
@@ -72,9 +72,9 @@ class Search:
 
         await together(*(drain() for _ in range(self.workers.count + 1)))
 
-    async def wander(self, cycles: int | None = None) -> int:
+    async def wander(self, cycles: int | None = None, line: str = "simulation") -> int:
         """One batch of random simulation. Returns how much it found that was new."""
-        return await self._simulate(*self.planner.wander(cycles or self.planner.cycles))
+        return await self._simulate(*self.planner.wander(cycles or self.planner.cycles), line)
 
     async def follow(self, traces: Sequence[Trace]) -> None:
         """Take the traces' last states into the pool, with whatever lies near them."""
@@ -82,10 +82,10 @@ class Search:
         for begin in range(0, len(ordered), MOST_LANES):
             await self._simulate(*self.planner.follow(ordered[begin : begin + MOST_LANES]))
 
-    async def _simulate(self, plan: Plan, parents: NDArray[np.intp]) -> int:
+    async def _simulate(self, plan: Plan, parents: NDArray[np.intp], line: str = "simulation") -> int:
         wanted = list(self.ledger.open)[-_WATCHED_CUBES:]
         job = partial(explore, self.system, plan, self.pool.coverage, wanted)
-        run = await self.run("simulation", "A simulation", _SIMULATION_SECONDS, job)
+        run = await self.run(line, "A simulation", _SIMULATION_SECONDS, job)
         return self.pool.add(run, parents, plan.start) if run else 0
 
     async def decide(
@@ -100,7 +100,7 @@ class Search:
         return bool(new)
 
     async def persist(self, cubes: Iterable[Cube], rungs: int | None = None) -> bool:
-        """Make the next attempt on those open cubes that have had the fewest. Returns whether there were any."""
+        """Make the next attempt on the open cubes that have had the fewest, if there are any."""
         waiting = {cube: self.ledger.open[cube] for cube in self.ledger.still_open(cubes)}
         rung = min((entry.attempts for entry in waiting.values() if not entry.busy), default=len(_LADDER))
         if rung >= (rungs or len(_LADDER)):
@@ -112,7 +112,7 @@ class Search:
         await self.each(self._batches(cubes, rung), lambda batch: self._attempt(batch, rung, line))
 
     def _batches(self, cubes: list[Cube], rung: int) -> Iterator[list[Cube]]:
-        """The cubes that stand on this rung. They are proved best together, but a batch's cone must stay small."""
+        """The cubes on this rung. They are proved best together, but a batch's cone must stay small."""
         batch: list[Cube] = []
         bits: set[int] = set()
         for cube in self.ledger.still_open(cubes):
@@ -130,7 +130,7 @@ class Search:
         entries = {cube: self.ledger.open[cube] for cube in batch if cube in self.ledger.open}
         cubes, (method, seconds) = list(entries), _LADDER[rung]
         seconds *= min(1 + len(self.system.circuit.gates) / 20_000 + len(cubes) / 1000, 4)
-        seconds = max(min(seconds, self.seconds_left / 2), 0.3)
+        seconds = max(min(seconds, self.seconds_left * (0.5 if rung < FIRST_ATTEMPTS else 0.95)), 0.3)
         try:
             job = partial(prove, self.system, cubes, list(self.ledger.proved), method, seconds)
             outcome = await self.run(line, f"A proof of {len(cubes)} candidates", seconds, job)
@@ -152,11 +152,13 @@ class Search:
                 entry.busy = False
 
 
-async def together(*lines: Awaitable[object]) -> None:
+async def together(*lines: Awaitable[object], until: str = asyncio.FIRST_EXCEPTION) -> None:
     """Run lines of work side by side. The first to fail stops the others, and its own error is raised."""
     tasks = [asyncio.ensure_future(line) for line in lines]
     try:
-        await asyncio.gather(*tasks)
+        done, _ = await asyncio.wait(tasks, return_when=until) if tasks else ((), ())
+        for task in done:
+            task.result()
     finally:
         for task in tasks:
             task.cancel()

@@ -93,5 +93,5 @@ class Sweeping:
         await self._decide_relations(cubes)
 
     async def _decide_relations(self, cubes: list[Cube]) -> None:
-        """Relations mostly hold because the others do, so they need the induction that large cones get last."""
+        """Relations mostly hold because the others do, so they need the thorough induction too."""
         await self._search.decide(cubes, "sweep", simulate=True, attempts=FIRST_ATTEMPTS + 1)

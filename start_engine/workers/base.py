@@ -20,10 +20,12 @@ class JobLost(Exception):
 
 
 class Workers(ABC):
-    """A free worker goes to the line of work that has had the least time, so long jobs starve no short ones."""
+    """A free worker goes to the line of work that has had the least time, so that none starves."""
 
     def __init__(self, count: int) -> None:
         self.count = count
+        self.shares: defaultdict[str, float] = defaultdict(lambda: 1.0)
+        """How much time each line is due when there is not enough for all."""
         self._busy = 0
         self._waiting: list[tuple[str, asyncio.Future[None]]] = []
         self._spent: defaultdict[str, float] = defaultdict(float)
@@ -40,7 +42,7 @@ class Workers(ABC):
         except TimeoutError:
             raise JobLost("its worker hung") from None
         finally:
-            self._spent[line] += time.monotonic() - began
+            self._spent[line] += (time.monotonic() - began) / self.shares[line]
             self._release()
 
     async def _admit(self, line: str) -> None:

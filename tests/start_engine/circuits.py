@@ -1,4 +1,4 @@
-"""Random small systems, and their reachable states by explicit search. Nothing here uses the engine's logic."""
+"""Random small systems, and their reachable states by explicit search. None of the engine's logic is used."""
 
 import itertools
 import random
@@ -65,7 +65,8 @@ def reachable(system):
     choices = [(False, True) if latch.reset is None else (latch.reset,) for latch in circuit.latches]
     layer = set(itertools.product(*choices))
     seen = set(layer)
-    for cycle in itertools.count():
+    cycle = 0
+    while layer:
         following = set()
         for latches, inputs in itertools.product(layer, itertools.product((0, 1), repeat=circuit.inputs)):
             value = evaluate(circuit, latches, inputs)
@@ -75,8 +76,8 @@ def reachable(system):
                     states.setdefault(state_of(system, value), cycle)
         layer = following - seen
         seen |= layer
-        if not layer:
-            return states
+        cycle += 1
+    return states
 
 
 def state_of(system, value):
