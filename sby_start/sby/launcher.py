@@ -42,11 +42,12 @@ def wheel_sby() -> Installation:
 
 def hook_program() -> str:
     """Python text that registers the engine in the SBY that runs it."""
-    shims = [*PYTHON, "sby_start.sby.shims"]
+    # The OSS CAD Suite's wrapper points these at its own Python, which would break ours.
+    python = ["env", "-u", "PYTHONHOME", "-u", "PYTHONEXECUTABLE", *PYTHON]
+    shims = [*python, "sby_start.sby.shims"]
     tools = {name: shlex.join([*shims, name]) for name in ("yosys", "smtbmc", "witness")}
     tools["abc"] = shlex.quote(str(package_folder("pyosys") / "yosys-abc"))
-    # The OSS CAD Suite's wrapper points these at its own Python, which would break ours.
-    engine = ["env", "-u", "PYTHONHOME", "-u", "PYTHONEXECUTABLE", *PYTHON, "sby_start", "engine"]
+    engine = [*python, "sby_start", "engine"]
     hook = Path(__file__).with_name("hook.py").read_text(encoding="utf-8")
     return f"{hook}\n\nregister({engine!r}, {tools!r}, {sysconfig.get_path('scripts')!r})\n"
 
