@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from sby_start import check
+from sby_start.pipeline import checkpoint
 from sby_start.report import records
 from sby_start.report.html import write_html
 from sby_start.report.store import load_options, load_report, load_sources, save_report
@@ -45,6 +47,13 @@ def test_the_sources_and_stimulus_samples_make_a_page(tmp_path):
     write_html(load_report(folder), folder)
     page = (folder / "report.html").read_text()
     assert "<title>state = 'h3</title>" in page and 'id="s0-38"' in page
+
+
+def test_the_saved_model_can_be_checked_against_a_fix_and_resumed(tmp_path):
+    folder = shutil.copytree(SAMPLES, tmp_path / "out")
+    assert checkpoint.resume(folder, checkpoint.fingerprint(checkpoint.load_source(folder), "zero")).proved
+    unfixed = PROJECT / "examples" / "dead_state" / "sender_buggy.v"
+    assert {finding.verdict for finding in check(folder, (unfixed,), time_limit=30).findings} == {"wanted"}
 
 
 def test_the_waiver_sample_and_the_manuals_example_read(tmp_path):
