@@ -49,6 +49,7 @@ class CannotCompile(Exception):
 
 @dataclass
 class Comparison:
+    cycles: int
     bits: int = 0
     """Values that both sides knew, and so could be compared."""
     unknown: int = 0
@@ -69,7 +70,7 @@ def random_run(circuit: Circuit, symbols: Symbols, cycles: int, seed: int, init:
         bias = np.repeat(random.choice(_BIASES, cycles // _CYCLES_PER_BIAS + 1), _CYCLES_PER_BIAS)[:cycles]
         if port.name in resets:
             bias[:] = 1 - _RESET_RATE if resets[port.name].active_low else _RESET_RATE
-        elif port.name in symbols.clocks:
+        elif port.clock_mask:
             bias[:] = 0.5
         inputs[:, columns] = broadcast(random.random((cycles, len(columns))) < bias[:, None])
     unset = random.random(len(circuit.latches)) < (0.5 if init == "any" else 0)
@@ -118,9 +119,9 @@ def cosimulate(model: Elaborated, *, cycles: int = 300, seed: int = 0, init: Ini
     paths = [signal.path or signal.name for signal in (*context["symbols"].registers, *symbols.outputs)]
     testbench.write_text(templates().from_string(_PRINTER).render(context, paths=paths))
     printed = run_icarus(symbols, testbench)
-    comparison = Comparison()
-    if len(printed) != cycles * len(watched):
-        comparison.mismatches.append(f"Icarus stopped in cycle {len(printed) // len(watched)}")
+    cycles = len(printed) // len(watched) if watched else 0  # the design may end the run itself
+    comparison, printed, run = Comparison(cycles), printed[: cycles * len(watched)], run[:cycles]
+    if not cycles:
         return comparison
     for position, signal in enumerate(watched):
         _compare(comparison, signal, printed[position :: len(watched)], run[:, list(signal.bits), 0])
@@ -169,7 +170,8 @@ def _check(design: Design, report: Path | None, cycles: int, seed: int) -> tuple
     proved = [finding for finding in findings if finding["status"] == "proved"]
     faults = sorted(comparison.mismatches)[:3]
     faults += [f"entered {f['never']}" for f in proved if entered(comparison.samples, f["cubes"])]
-    summary = f"{comparison.bits:,} bits compared, {comparison.unknown:,} X, {len(proved)} proofs checked"
+    summary = f"{comparison.cycles} cycles, {comparison.bits:,} bits compared, {comparison.unknown:,} X, "
+    summary += f"{len(proved)} proofs checked"
     return "; ".join([summary, *faults]), not faults
 
 

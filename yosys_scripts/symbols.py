@@ -94,6 +94,8 @@ class Port:
     """An `inout` port. It is listed with the inputs, and is free whenever the design does not drive it."""
     path: str = ""
     """The name as Verilog must spell it, if it is an escaped one."""
+    clock_mask: int = 0
+    """The bits that are clocks."""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from sby_start.templating import load_template
 from sby_start.testbench.expression import cube_terms, number
 from sby_start.testbench.icarus import icarus_scopes
-from sby_start.testbench.waveform import Waveform, clock_ports
+from sby_start.testbench.waveform import Waveform
 from yosys_scripts.design import Design
 from yosys_scripts.symbols import Port, Symbols
 from yosys_scripts.verilog import identifier
@@ -34,9 +34,21 @@ class _Input:
     width: int
     values: Sequence[int]
     idle: int | None
-    """The value that it has before the first step, if it matters."""
-    clock: bool
+    """For a reset, the value that it has before the first step."""
+    clock_mask: int
     inout: bool
+
+    @property
+    def has_data(self) -> bool:
+        return self.clock_mask != (1 << self.width) - 1
+
+    @property
+    def driver(self) -> str:
+        """Clocks and data change at different moments, so each has its own variable."""
+        clock, data, mask = self.local("clock"), self.local("in"), number(self.clock_mask, self.width)
+        if self.clock_mask and self.has_data:
+            return f"{clock} & {mask} | {data} & ~{mask}"
+        return clock if self.clock_mask else data
 
     def local(self, role: str) -> str:
         """The name of one of the testbench's own signals for this port."""
@@ -94,7 +106,7 @@ def harness(
         "cycles": waveform.cycles,
         "defines": {name: value for name, value in symbols.defines.items() if name != "FORMAL"},
         "inputs": inputs,
-        "stimulus": [port for port in inputs if symbols.multiclock or not port.clock],
+        "stimulus": [port for port in inputs if symbols.multiclock or port.has_data],
         "power_up": power_up,
         "power_up_width": max((register.width for register in power_up), default=1),
         "init": init,
@@ -115,12 +127,11 @@ def _with_scope_macros(symbols: Symbols, scopes: list[str]) -> Symbols:
 
 def _input(port: Port, other_width: int, symbols: Symbols, waveform: Waveform) -> _Input:
     width = max(len(port.bits), other_width)
-    clock = port.name in clock_ports(symbols)
     reset = next((reset for reset in symbols.resets if reset.name == port.name), None)
     ones = (1 << width) - 1
-    idle = ones * reset.active_low if reset else ones * symbols.falling_edge if clock else None
+    idle = ones * reset.active_low if reset else None
     values = [value & ones for value in waveform.values.get(port.name, [idle or 0] * waveform.cycles)]
-    return _Input(port.name, port.path or port.name, width, values, idle, clock, port.inout)
+    return _Input(port.name, port.path or port.name, width, values, idle, port.clock_mask, port.inout)
 
 
 def _power_up(symbols: Symbols, other: Symbols, waveform: Waveform, init: Init) -> list[_PowerUp]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from start_engine.errors import InputError
@@ -56,7 +57,9 @@ def write_vcd(path: Path, symbols: Symbols, waveform: Waveform) -> None:
     clock = symbols.clocks[0] if symbols.clocks and not symbols.multiclock else None
     steps = {name: values for name, values in waveform.values.items() if name in signals and name != clock}
     if symbols.multiclock:  # a clock's value is the level that it has in the next step
-        steps |= {name: [0, *steps[name]] for name in clock_ports(symbols) if name in steps}
+        for port in (port for port in symbols.inputs if port.clock_mask and port.name in steps):
+            pairs = pairwise([0, *steps[port.name]])
+            steps[port.name] = [last & port.clock_mask | now & ~port.clock_mask for last, now in pairs]
     widths = {clock: 1} if clock else {}
     for name, values in steps.items():  # a run of the corrected design may have wider values
         widths[name] = max(len(signals[name].bits), max(values, default=0).bit_length(), 1)
@@ -74,9 +77,3 @@ def write_vcd(path: Path, symbols: Symbols, waveform: Waveform) -> None:
                 writer.change(variables[clock], time, (step > 0) != symbols.falling_edge)
                 writer.change(variables[clock], time + _STEP_NANOSECONDS // 2, symbols.falling_edge)
         writer.flush(waveform.cycles * _STEP_NANOSECONDS)
-
-
-def clock_ports(symbols: Symbols) -> list[str]:
-    """The input ports that are clocks, or have a bit that is one."""
-    names = {*symbols.clocks, *(clock.rpartition("[")[0] for clock in symbols.clocks)}
-    return [port.name for port in symbols.inputs if port.name in names]

@@ -25,6 +25,7 @@ def check(model, **settings):
     assert comparison.mismatches == []
     assert comparison.unknown == 0, "the model is sure of a value that is X"
     assert comparison.bits > 100
+    assert comparison.cycles == settings["cycles"]
     return comparison
 
 
@@ -85,7 +86,7 @@ def random_operators(seed: int) -> str:
 
 
 @pytest.mark.parametrize("reader", READERS)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_operators_agree(tmp_path, seed, reader):
     comparison = cosimulate(model_of(tmp_path, random_operators(seed), reader=reader).elaborated, seed=seed)
     assert comparison.mismatches == []

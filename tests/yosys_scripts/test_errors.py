@@ -33,6 +33,11 @@ CASES = {
         {},
         ["design.sv:2: combinational loop", "left", "right"],
     ),
+    "name that Yosys cannot resolve": (
+        "module s; wire [1:0] w; endmodule\nmodule m(output [1:0] o); s u(); assign o = u.w; endmodule",
+        {"reader": "yosys"},
+        ["design.sv:2: ", "cannot resolve u.w"],
+    ),
     "false assumption": (
         "module m;\nalways @* assume (1 == 2);\nendmodule",
         {},

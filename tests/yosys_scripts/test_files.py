@@ -31,13 +31,14 @@ SAVED_AS = {
 }
 
 
-@pytest.mark.parametrize("reader", READERS)
-@pytest.mark.parametrize("encode", SAVED_AS.values(), ids=SAVED_AS)
-def test_encodings_and_awkward_paths(tmp_path, encode, reader):
+@pytest.mark.parametrize(
+    ("saved_as", "reader"), [*((name, "yosys") for name in SAVED_AS), ("utf-16", "slang")]
+)
+def test_encodings_and_awkward_paths(tmp_path, saved_as, reader):
     folder = tmp_path / 'my "best" design; it\'s #1 $HOME é'
     folder.mkdir()
     for name, text in FILES.items():
-        (folder / name.replace("top.v", "-TOP.V")).write_bytes(encode(text))
+        (folder / name.replace("top.v", "-TOP.V")).write_bytes(SAVED_AS[saved_as](text))
     model = model_of(tmp_path, folder / "-TOP.V", reader=reader)
     assert str(model.registers["rom[0]"].source) == f"{folder / '-TOP.V'}:5"
     assert model.values("q", 3, at=[0, 1, 0]) == [{0}, {10}, {5}]

@@ -196,12 +196,38 @@ def test_an_assumption_in_a_block_with_an_asynchronous_reset_waits_for_it(tmp_pa
     assert model.bits(model.circuit.constraints, 3, d=0, rst_n=[0, 1, 0])[:, 0, 0].tolist() == [1, 0, 1]
 
 
-def test_concurrent_assertions_that_no_reader_takes_are_dropped_with_a_warning(tmp_path):
+def test_only_the_properties_that_no_reader_takes_are_dropped(tmp_path):
     text = """module m(input logic clk, a); logic q; always_ff @(posedge clk) q <= a;
-              assert property (@(posedge clk) a |=> ##[1:3] q); endmodule"""
+              late: assert property (@(posedge clk) a |=> ##[1:3] q) else $error("no (reply)");
+              assume property (@(posedge clk) a); endmodule"""
     model = model_of(tmp_path, text)
-    assert list(model.registers) == ["q"]
-    assert "are ignored" in model.elaborated.warnings[0]
+    assert [len(model.symbols.asserts), len(model.symbols.assumptions)] == [0, 1]
+    assert model.elaborated.warnings[0].endswith("design.sv:2.")
+
+
+def test_a_bound_module_counts(tmp_path):
+    text = """module checks(input d); always @* assume (d); endmodule module m(input d); endmodule
+              bind m checks bound(d);"""
+    assert len(model_of(tmp_path, text).symbols.assumptions) == 1
+
+
+def test_tasks_for_simulation_are_passed_over(tmp_path):
+    text = """module m(input clk, stop); integer log; initial log = $fopen("a;b.txt");
+              always @(posedge clk) begin $fwrite(log, "%t (\\" $finish;", // and more
+                $time); if (stop) $finish; end
+              reg [1:0] q; always @(posedge clk) q <= $random; endmodule"""
+    model = model_of(tmp_path, text)
+    assert model.values("q", 2)[1] == ANY_PAIR
+    assert model.registers["q"].source.line == 4
+
+
+def test_a_negative_index_may_miss(tmp_path):
+    text = (
+        "module m(input clk, input signed [1:0] at); reg w [0:3]; always @(posedge clk) w[at] <= 1; endmodule"
+    )
+    model = model_of(tmp_path, text)
+    assert model.values("w[1]", 2, at=1)[1] == {1}
+    assert 0 in model.values("w[3]", 2, at=3)[1]
 
 
 def test_an_index_that_yosys_cuts_short_goes_to_slang_or_may_miss(tmp_path):

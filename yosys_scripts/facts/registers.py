@@ -19,6 +19,7 @@ from yosys_scripts.verilog import base_name, evaluate, natural_order
 SELECTS = r"(?:\s*\[(?:[^\[\];]|\[[^\[\];]*\])*\]|\s*\.\s*\w+)*"
 _BLOCKING = re.compile(rf"({IDENTIFIER}{SELECTS}|\{{[^{{}}=;]*\}})\s*(?:=(?!=)|\+\+|--|[-+|&^]=)")
 _BLOCK_END = re.compile(r"\b(?:always\w*|initial|assign|endmodule|endinterface)\b")
+_TASK = re.compile(r"task\b.*?\bendtask\b", re.DOTALL)
 _WORD = re.compile(r"(.*)\[(\d+)\]")
 
 
@@ -77,11 +78,16 @@ def _stateful_wires(
     read = {net for cell in netlist.operators for port in "ABS" for net in cell.ports.get(port, ())}
     read.update(net for arm in netlist.arms for net in arm.switch.selector)
 
+    tasks = cache(lambda file: _TASK.findall(file.code) if "endtask" in file.code else [])
+
     @cache
     def assigned_at_once(source: str) -> set[str]:
+        """In the block, or in a task that it may call."""
         span = netlist.sources.span(source)
-        targets = _BLOCKING.findall(block_around(span).code) if span else []
-        names = (re.findall(IDENTIFIER, re.sub(r"\[[^\]]*\]", "", target)) for target in targets)
+        code = " ".join([block_around(span).code, *tasks(span.file)]) if span else ""
+        names = (
+            re.findall(IDENTIFIER, re.sub(r"\[[^\]]*\]", "", target)) for target in _BLOCKING.findall(code)
+        )
         return {name.removeprefix("\\") for found in names for name in found}
 
     subroutines = declarations.subroutines

@@ -130,7 +130,8 @@ class _Builder:
         name, direction = wire.name[1:], wire.direction
         path = identifier(name, self._netlist.sources.escaped_names)
         inputs = inputs if direction != "output" else ()
-        return Port(name, bits, inputs, direction == "inout", "" if path == name else path)
+        clock_mask = sum(1 << index for index, net in enumerate(wire.bits) if net in environment.shown)
+        return Port(name, bits, inputs, direction == "inout", "" if path == name else path, clock_mask)
 
     def _properties(self, flavor: str) -> tuple[Property, ...]:
         properties = []

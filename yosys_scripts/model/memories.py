@@ -60,19 +60,33 @@ def lower_memory(netlist: Netlist, memory: Memory, cells: Sequence[Cell], ports:
     }
     netlist.words += [(memory, address, store) for address, store in stores.items()]
     for port in ports:
-        _write(netlist, memory, stores, port._replace(address=_address(constants, port.address, memory)))
+        _write(
+            netlist, memory, stores, port._replace(address=_address(netlist, constants, port.address, memory))
+        )
     for cell in sorted(cells, key=lambda cell: cell.number("PRIORITY")):
-        address = _address(constants, netlist.graph.value(cell.ports["ADDR"]), memory)
+        address = _address(netlist, constants, netlist.graph.value(cell.ports["ADDR"]), memory)
         if cell.kind.startswith("$meminit"):
             _initialise(netlist, memory, stores, cell, address, constants)
         elif cell.kind.startswith("$memrd"):
             _read(netlist, memory, stores, cell, address)
 
 
-def _address(constants: Rewriter, address: Word, memory: Memory) -> Word:
+def _address(netlist: Netlist, constants: Rewriter, address: Word, memory: Memory) -> Word:
     """The address with its constant bits made plain, and wide enough to be compared with the size."""
     plain = [value if (value := constants.rewrite(bit)) <= TRUE else bit for bit in address]
-    return words.resize(plain, max(len(plain), (memory.offset + memory.size).bit_length()))
+    width = (memory.offset + memory.size).bit_length()
+    if 0 < len(plain) <= width and _may_be_sign(netlist, plain[-1]):
+        # RTLIL does not say whether the index was signed, so a negative one may or may not miss.
+        return [*words.resize(plain, width), netlist.graph.both(plain[-1], netlist.graph.leaf())]
+    return words.resize(plain, max(len(plain), width))
+
+
+def _may_be_sign(netlist: Netlist, bit: int) -> bool:
+    module = netlist.module
+    while module.is_net(bit) and "$mem" in module.wire_of(bit).name:
+        copied = netlist.graph.nodes[bit >> 1]
+        bit = copied if isinstance(copied, int) else FALSE
+    return module.is_net(bit) and module.wire_of(bit).signed and module.wire_of(bit).bits[-1] == bit
 
 
 def _write(netlist: Netlist, memory: Memory, stores: dict[int, Store], port: WritePort) -> None:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 
 from yosys_scripts.reading.sources import Sources
+from yosys_scripts.symbols import Location
 
-_YOSYS_ERROR = re.compile(r"^(?:(.*?:\d+)[-.\d]*: )?ERROR: (.*)", re.MULTILINE)
+_YOSYS_ERROR = re.compile(r"^(?:(.*?:\d+)[-.\d]*: )?ERROR: ?(.*)", re.MULTILINE)
 _SLANG_ERROR = re.compile(r"^(?:(.*?:\d+):\d+: )?(?:fatal )?error: (.*)", re.MULTILINE)
 _IMPLICIT = re.compile(
     r"^(.*?:\d+)[-.\d]*: Warning: Identifier `\\(.*)' is implicitly declared", re.MULTILINE
@@ -31,9 +32,15 @@ def first_error(log: str, sources: Sources) -> str:
     return sources.restore_names(place + cause) + mend
 
 
+def error_lines(log: str, sources: Sources) -> set[Location]:
+    """Where slang has found errors."""
+    places = (place for place, _ in (*_SLANG_ERROR.findall(log), *_YOSYS_ERROR.findall(log)))
+    return set(filter(None, map(sources.location, places)))
+
+
 def unresolved_reference(log: str, sources: Sources) -> str | None:
-    """Yosys takes a hierarchical or package name that it cannot resolve for a new, undriven wire."""
+    """Yosys takes a hierarchical or package name that it cannot resolve for a new wire of one bit."""
     for place, name in _IMPLICIT.findall(log):
-        if ("." in name or "::" in name) and name not in sources.escaped_names:
+        if re.search(r"\.|::|^\$", name) and name not in sources.escaped_names:
             return sources.restore_names(f"{place}: Yosys's own reader cannot resolve {name}")
     return None

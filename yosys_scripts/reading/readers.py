@@ -14,6 +14,7 @@ from yosys_scripts.reading import diagnostics
 from yosys_scripts.reading.arrays import drop_phantom_words, restore_indices
 from yosys_scripts.reading.declarations import Declarations, declarations_from_slang, needs_slang_types
 from yosys_scripts.reading.recipe import Recipe, recipe_for_files, slang_commands, yosys_commands
+from yosys_scripts.reading.rewrites import ARGUMENTS
 from yosys_scripts.reading.rtlil import Memory, Module, Wire, load_module
 from yosys_scripts.reading.sources import Sources
 from yosys_scripts.reading.text import IDENTIFIER
@@ -21,6 +22,11 @@ from yosys_scripts.reading.top import declared_modules, listed, unknown_top
 from yosys_scripts.reading.yosys import run_yosys
 from yosys_scripts.verilog import base_name
 
+_INSTANCE = rf"(?:\s*#|\s+{IDENTIFIER}\s*(?:\[[^\]]*\]\s*)*\()[^;]*;"
+_CONCURRENT_PROPERTY = (
+    rf"(?:\b\w+\s*:\s*)?\b(?:assert|assume|cover|restrict)\s+property\s*{ARGUMENTS}"
+    rf"(?:\s*else\s*\$\w+\s*(?:{ARGUMENTS})?)?\s*;"
+)
 _FLATTEN = Path(__file__).parent.parent / "flatten.ys"
 
 
@@ -57,18 +63,26 @@ def read_design(design: Design, scratch: Path, meanwhile: Callable[[], object]) 
     else:
         recipe = recipe_for_files(design, sources)
     errors: dict[bool, str] = {}
+    logs: list[str] = []
     doubtful: Reading | None = None
-    for attempt in _attempts(design, recipe, sources):
+    for attempt in _attempts(design, recipe, sources, logs):
         if doubtful and (attempt.note or not attempt.slang):
             continue
         log, module = _run(
             attempt, sources, meanwhile, partial(_refuse_huge_memories, design, recipe, sources)
         )
-        if module is None:
-            errors[attempt.slang] = _better_error(errors.get(attempt.slang), log, sources, attempt.slang)
+        logs.append(log)
+        error = (
+            diagnostics.unresolved_reference(log, sources)
+            if module
+            else diagnostics.first_error(log, sources)
+        )
+        if error and (attempt.slang or False not in errors):  # slang's later attempts get further
+            errors[attempt.slang] = error
+        if error or module is None:
             continue
         reading = _reading(module, log, attempt, recipe, sources)
-        doubt = None if attempt.slang else _doubt(reading, log)
+        doubt = None if attempt.slang else _doubt(reading)
         if doubt is None:
             return _with_types(reading)
         reading.warnings.append(doubt)
@@ -79,23 +93,37 @@ def read_design(design: Design, scratch: Path, meanwhile: Callable[[], object]) 
     raise _failure(errors, recipe, sources)
 
 
-def _attempts(design: Design, recipe: Recipe, sources: Sources) -> Iterator[_Attempt]:
+def _attempts(design: Design, recipe: Recipe, sources: Sources, logs: list[str]) -> Iterator[_Attempt]:
+    """`logs` grows as the attempts fail."""
     if design.reader != "slang" and not recipe.slang_only:
         yield _Attempt(yosys_commands(recipe, sources, system_verilog=True))
         if recipe.may_be_plain_verilog:  # which may use `bit` or `logic` as a name
             yield _Attempt(yosys_commands(recipe, sources, system_verilog=False))
     if design.reader == "yosys" or recipe.yosys_only:
         return
-    for name in set(design.black_boxes) - declared_modules(sources).keys():
+    for name in sorted(set(design.black_boxes) - declared_modules(sources).keys()):
         # slang takes no instance of a module that it has not seen. Without it, the outputs are undriven.
-        if sources.erase(
-            rf"(?<![\w$.]){re.escape(name)}(?:\s*#|\s+{IDENTIFIER}\s*(?:\[[^\]]*\]\s*)*\()[^;]*;"
-        ):
+        if sources.erase(sources.search(rf"(?<![\w$.]){re.escape(name)}{_INSTANCE}")):
             recipe.erased.append(name)
     yield _Attempt(slang_commands(recipe, sources), slang=True)
+    if dropped := _drop_rejected_properties(sources, logs[-1]):
+        note = f"These properties are beyond both readers, and are ignored: {listed(dropped, 6)}."
+        yield _Attempt(slang_commands(recipe, sources), slang=True, note=note)
     if any(sources.search(r"\b(?:assert|assume|cover|restrict|property|sequence)\b")):
         note = "Asserts, assumptions and covers are ignored, since some are beyond both readers."
         yield _Attempt(slang_commands(recipe, sources, "--ignore-assertions"), slang=True, note=note)
+
+
+def _drop_rejected_properties(sources: Sources, log: str) -> list[str]:
+    """Leaving out an assumption only adds behaviours, so what is proved without it still holds."""
+    errors = diagnostics.error_lines(log, sources)
+    rejected = [
+        (file, found)
+        for file, found in sources.search(_CONCURRENT_PROPERTY)
+        if any(file.location(found.start()) <= error <= file.location(found.end()) for error in errors)
+    ]
+    sources.erase(rejected)
+    return [str(file.location(found.start())) for file, found in rejected]
 
 
 def _run(
@@ -126,13 +154,13 @@ def _reading(module: Module, log: str, attempt: _Attempt, recipe: Recipe, source
     return Reading(module, recipe, sources, attempt.slang, declarations, notes, warnings)
 
 
-def _doubt(reading: Reading, log: str) -> str | None:
+def _doubt(reading: Reading) -> str | None:
     """Why slang's reading would be better than this one of Yosys's."""
     sources = reading.sources
     drop_phantom_words(reading.module, sources)
     lost = restore_indices(reading.module, sources)
-    if unresolved := diagnostics.unresolved_reference(log, sources):
-        return f"{unresolved}, so it is a free input."
+    for file, found in sources.search(r"(?m)^[ \t]*(bind)\s+\w+\s+\w"):
+        return f"{file.location(found.start(1))}: Yosys's own reader ignores `bind`."
     for process in reading.module.processes:
         if sum(sync.kind.endswith("edge") for sync in process.syncs) > 1:
             return f"{sources.place(process.body.source)}Yosys's own reader finds no reset in this block."
@@ -174,11 +202,6 @@ def _refuse_huge_memories(design: Design, recipe: Recipe, sources: Sources) -> N
     shapes = _declarations(recipe, sources).shapes.items()
     arrays = {path: shape.width for path, shape in shapes if shape.unpacked}
     check_memories({path: bits for path, bits in arrays.items() if not design.boxes_memory(path)}, place)
-
-
-def _better_error(earlier: str | None, log: str, sources: Sources, slang: bool) -> str:
-    """slang's last attempt ignores the most, so its error is the one to mend; Yosys's first is."""
-    return earlier if earlier and not slang else diagnostics.first_error(log, sources)
 
 
 def _failure(errors: dict[bool, str], recipe: Recipe, sources: Sources) -> DesignError:

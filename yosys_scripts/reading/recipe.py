@@ -141,6 +141,7 @@ def slang_commands(recipe: Recipe, sources: Sources, *options: str) -> list[str]
     words = [
         "read_slang --no-proc --dump-ast --single-unit --ignore-timing --compat vcs -j 1",
         "--allow-use-before-declare --timescale 1ns/1ps --unroll-limit 100000 -Wno-everything",
+        "--allow-toplevel-iface-ports --error-limit 0",
         f"-f {sources.write('settings.f', chr(10).join(quoted))}",
         *(f"-I {folder}" for folder in sources.search_path()),
         *(f"--blackboxed-module {name}" for name in recipe.black_boxes),

@@ -7,12 +7,13 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 
 from yosys_scripts.design import Design
-from yosys_scripts.reading.text import STRING, SourceFile, Span, blank, read_text, to_ascii, without_comments
+from yosys_scripts.reading.rewrites import overwritten, rewrite
+from yosys_scripts.reading.text import STRING, SourceFile, Span, read_text, to_ascii, without_comments
 from yosys_scripts.symbols import Location
 from yosys_scripts.verilog import parse_number
 
@@ -47,9 +48,7 @@ class Sources:
         copy = self._copies[original] = self.scratch / f"source{len(self._copies)}.v"
         self.read.append(shown)
         if verilog:
-            # Yosys miscounts the lines after `resetall, and rejects a form feed.
-            text = re.sub(r"`resetall\b", "`default_nettype wire", text).replace("\f", " ")
-            text = self._redirect(self._without_loops_over_boxes(text), path.parent)
+            text = self._redirect(rewrite(text, self._black_boxes), path.parent)
             self.files[copy.name] = SourceFile(shown, text)
         copy.write_text(text + "\n", "utf-8", "surrogateescape")
         return copy
@@ -58,14 +57,16 @@ class Sources:
         by_copy = {copy: original for original, copy in self._copies.items()}
         return tuple(str(by_copy[copy]) for copy in copies if copy in by_copy)
 
-    def erase(self, pattern: str) -> bool:
-        """Blank out every match in the copies. Returns whether there was any."""
-        found = list(self.search(pattern))
+    def erase(self, matches: Iterable[tuple[SourceFile, re.Match[str]]]) -> bool:
+        """Blank out what `search` has found, in the copies. Returns whether there was anything."""
+        changed = set()
+        for file, found in list(matches):
+            file.text = file.text[: found.start()] + overwritten(found[0], "") + file.text[found.end() :]
+            changed.add(file)
         for name, file in self.files.items():
-            for match in (match for owner, match in found if owner is file):
-                file.text = file.text[: match.start()] + blank(match[0]) + file.text[match.end() :]
+            if file in changed:
                 self.write(name, file.text + "\n")
-        return bool(found)
+        return bool(changed)
 
     def write(self, name: str, text: str) -> Path:
         """Put a file of our own beside the copies."""
@@ -95,15 +96,6 @@ class Sources:
         name = re.sub(r"\\+", "/", name)
         paths = (folder / name for folder in (*folders, *self.include_dirs))
         return next((path for path in paths if os.path.isfile(self.directory / path)), None)  # noqa: PTH113
-
-    def _without_loops_over_boxes(self, text: str) -> str:
-        """A loop that fills a black-boxed memory has no effect, and Yosys could take hours to unroll it."""
-        for name in self._black_boxes:
-            fills = rf"{re.escape(name)}\s*\[[^;]*;"
-            loop = rf"\bfor\s*\([^;]*;[^;]*;[^;]*?\)\s*(?:{fills}|begin\s*{fills}\s*end\b)"
-            for found in re.finditer(loop, without_comments(text)):
-                text = text[: found.start()] + ";" + blank(found[0])[1:] + text[found.end() :]
-        return text
 
     def _redirect(self, text: str, folder: Path) -> str:
         """Point each `include` and `$readmem` at a copy. One that is missing is left for Yosys to report."""

@@ -25,6 +25,7 @@ def _instantiated(sources: Sources, *, by_itself: bool) -> set[str]:
     for _, module in sources.search(rf"{_MODULE}(.*?)(?:\bendmodule\b|\Z)"):
         inside = {found[2] for found in re.finditer(_INSTANCE, module[2]) if not found[1]}
         names |= inside if by_itself else inside - {module[1]}
+    names.update(found[1] for _, found in sources.search(r"\bbind\s+[\w.]+\s+(\w+)"))
     return {name.removeprefix("\\") for name in names}
 
 

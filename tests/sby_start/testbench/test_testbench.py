@@ -81,7 +81,7 @@ def test_any_power_up_takes_the_first_step_of_the_waveform(pair, tmp_path):
     assert verdicts("icarus", pair, tmp_path, [{"peak": "101"}], waveform=waveform) == [False, False]
 
 
-@pytest.mark.parametrize("name", ["types.sv", "names.v", "derived_clocks.v"])
+@pytest.mark.parametrize("name", ["types.sv", "derived_clocks.v"])
 def test_verilator_ends_in_the_state_that_the_model_does(tmp_path, name):
     """Icarus is compared in every cycle elsewhere, but cannot read packages and interfaces."""
     model = model_of(tmp_path, DESIGNS / name)

@@ -1,0 +1,54 @@
+"""Hunt in each public design, and tabulate its size, the time taken and the findings.
+
+    python -m benchmarks.front_end_hunts FOLDER REPORTS [NAME...]
+
+Each hunt's output is kept in REPORTS/NAME, for `benchmarks.cosimulate --reports`.
+"""
+
+from __future__ import annotations
+
+import argparse
+import time
+from collections import Counter
+from pathlib import Path
+
+from benchmarks.front_end_designs import read_designs
+from sby_start import DesignError, HuntOptions, hunt
+from yosys_scripts import elaborate
+
+
+def row(options: HuntOptions) -> str:
+    started = time.monotonic()
+    try:
+        elaborate(options.design, options.output / "timed")
+        reading = time.monotonic() - started
+        report = hunt(options)
+    except DesignError as error:
+        return f"refused: {error}"
+    size = report.statistics
+    proved = Counter(finding.priority for finding in report.findings if finding.status == "proved")
+    cells = [f"{size.state_bits:,}", f"{size.gates:,}", f"{reading:.1f} s", f"{size.seconds:.1f} s"]
+    counts = [proved.total(), proved["high"], len(report.findings) - proved.total()]
+    return " | ".join([*cells, *map(str, counts)])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("reports", type=Path)
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--time-limit", type=float, default=10)
+    arguments = parser.parse_args()
+    print("| Design | State bits | Gates | Front end | Hunt | Proved | Of them high | Bounded |")
+    print("|---|" + "--:|" * 7)
+    for name, design in read_designs(arguments.folder, arguments.names).items():
+        options = HuntOptions(
+            design=design, time_limit=arguments.time_limit, jobs=1, output=arguments.reports / name
+        )
+        print(f"| {name} | {row(options)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
