@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 Clause = tuple[int, ...]
 
+MOST_VARIABLES = 20_000_000
+
 
 @dataclass(frozen=True)
 class Formula:

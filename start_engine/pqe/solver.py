@@ -1,93 +1,107 @@
-"""Taking clauses out of the scope of quantifiers."""
+"""The entry to both strategies."""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Literal, TextIO, get_args
 
-from pysat.solvers import Glucose4
-
-from start_engine.pqe.formula import Clause, Formula
+from start_engine.errors import InputError
+from start_engine.pqe import _kernel
+from start_engine.pqe.formula import MOST_VARIABLES, Formula
+from start_engine.pqe.progress import LimitReached, Progress
 from start_engine.pqe.solution import Solution
+
+Strategy = Literal["reuse", "paper"]
 
 
 class Solver:
-    """Takes any number of target sets out of one formula."""
+    """Takes any number of target sets out of one formula. The calls share set-up, and nothing else."""
 
-    def __init__(self, formula: Formula, strategy: str = "reuse", seed: int = 0) -> None:
+    def __init__(self, formula: Formula, strategy: Strategy = "reuse", seed: int = 0) -> None:
+        if strategy not in get_args(Strategy):
+            raise InputError(f"there is no strategy {strategy!r}; use one of {', '.join(get_args(Strategy))}")
         self._formula = formula
-        self._occurrences: dict[int, list[int]] = {}
-        for index, clause in enumerate(formula.clauses):
-            for literal in clause:
-                self._occurrences.setdefault(literal, []).append(index)
+        self._strategy = strategy
+        self._seed = seed
+        self._cnf = _load(formula)
+
+    @cached_property
+    def _netlist(self) -> _kernel.Netlist:
+        return _kernel.Netlist(self._cnf)
 
     def take_out(
-        self, targets: Sequence[int], *, time_limit: float | None = None, max_clauses: int | None = None
+        self,
+        targets: Iterable[int],
+        *,
+        time_limit: float | None = None,
+        max_clauses: int | None = None,
+        certificate: TextIO | None = None,
+        trace: Callable[[str], None] | None = None,
     ) -> Solution:
-        """Free clauses that make the targets redundant."""
-        deadline = time.monotonic() + (float("inf") if time_limit is None else time_limit)
-        found: dict[Clause, Clause] = {}
-        gone: set[int] = set()
+        """Free clauses H such that ∃X[F] ≡ H ∧ ∃X[F without the targets], which are indexes of clauses.
+
+        After `time_limit` seconds, or with `max_clauses` clauses, the solution so far is given as not solved.
+        `certificate` receives a proof for `verify`, and `trace` is called with a line for each step.
+        """
+        # python-sat takes longer to import than most problems take to solve.
+        from start_engine.pqe.paper import run_start
+        from start_engine.pqe.reuse import Reuse
+
+        progress = Progress(time_limit, max_clauses)
+        indexes = self._checked(targets)
+        if certificate is not None and self._strategy != "reuse":
+            raise InputError("only the strategy 'reuse' writes certificates; use it, or ask for none")
         try:
-            solved = all(self._remove(target, gone, found, deadline, max_clauses) for target in targets)
-        except TimeoutError:
-            solved = False
-        return Solution(tuple(found), solved, tuple(found.values()))
+            if self._strategy == "paper":
+                run_start(self._cnf, indexes, progress, trace)
+            else:
+                Reuse(self._formula, self._netlist, self._seed, progress, certificate, trace).take_out(
+                    indexes
+                )
+        except LimitReached:
+            return progress.solution(solved=False)
+        return progress.solution(solved=True)
 
-    def _remove(
-        self, target: int, gone: set[int], found: dict[Clause, Clause], deadline: float, most: int | None
-    ) -> bool:
-        clauses, free = self._formula.clauses, sorted(self._formula.free)
-        gone.add(target)
-        rest = [clause for index, clause in enumerate(clauses) if index not in gone] + list(found)
-        rest.append((self._formula.variables + 1,))
-        with Glucose4(rest) as finder, Glucose4([*rest, clauses[target]]) as repairer:
-            while _solve(finder, [-literal for literal in clauses[target]], deadline):
-                model = finder.get_model()
-                point = [model[variable - 1] for variable in free]
-                repairer.set_phases(model)
-                if _solve(repairer, point, deadline):
-                    change = set(repairer.get_model()) - set(model)
-                    finder.add_clause([-literal for literal in self._guard(change, set(model), gone - {target})])
-                    continue
-                core = list(repairer.get_core() or ())
-                for literal in list(core):
-                    smaller = [other for other in core if other != literal]
-                    if not _solve(repairer, smaller, deadline):
-                        core = smaller
-                clause = tuple(sorted((-literal for literal in core), key=abs))
-                found[clause] = tuple(point)
-                finder.add_clause(clause)
-                if most is not None and len(found) >= most:
-                    return False
-        return True
+    def is_trivial(self, targets: Iterable[int]) -> bool:
+        """Whether unit propagation and the removal of blocked clauses are enough to take the targets out."""
+        return _kernel.is_trivial(self._cnf, self._checked(targets))
 
-    def _guard(self, change: set[int], model: set[int], gone: set[int]) -> set[int]:
-        guard: set[int] = set()
-        for literal in change:
-            for index in self._occurrences.get(-literal, ()):
-                clause = self._formula.clauses[index]
-                if index not in gone and change.isdisjoint(clause) and guard.isdisjoint(clause):
-                    guard.update([x for x in clause if x in model and -x not in change][:1])
-        return guard
-
-
-def _solve(solver: Glucose4, assumptions: list[int], deadline: float) -> bool:
-    while time.monotonic() < deadline:
-        solver.conf_budget(2000)
-        if (answer := solver.solve_limited(assumptions)) is not None:
-            return bool(answer)
-    raise TimeoutError
+    def _checked(self, targets: Iterable[int]) -> list[int]:
+        indexes, count = list(dict.fromkeys(targets)), len(self._formula.clauses)
+        for index in indexes:
+            if not 0 <= index < count:
+                raise InputError(
+                    f"there is no clause at index {index}; the formula has {count}, counted from 0"
+                )
+        return indexes
 
 
 def take_out(
     formula: Formula,
-    targets: Sequence[int],
+    targets: Iterable[int],
     *,
-    strategy: str = "reuse",
+    strategy: Strategy = "reuse",
     seed: int = 0,
     time_limit: float | None = None,
     max_clauses: int | None = None,
+    certificate: TextIO | None = None,
+    trace: Callable[[str], None] | None = None,
 ) -> Solution:
-    """Free clauses that make the targets redundant."""
-    return Solver(formula, strategy, seed).take_out(targets, time_limit=time_limit, max_clauses=max_clauses)
+    """`Solver.take_out`, for a formula that is used once."""
+    return Solver(formula, strategy, seed).take_out(
+        targets, time_limit=time_limit, max_clauses=max_clauses, certificate=certificate, trace=trace
+    )
+
+
+def _load(formula: Formula) -> _kernel.Cnf:
+    if not 0 <= formula.variables <= MOST_VARIABLES:
+        raise InputError(f"a formula has 0 to {MOST_VARIABLES:,} variables, not {formula.variables:,}")
+    free = sorted(formula.free)
+    for variable in free[:1] + free[-1:]:
+        if not 1 <= variable <= formula.variables:
+            raise InputError(f"{variable} is listed as free, but the variables are 1 to {formula.variables}")
+    try:
+        return _kernel.Cnf(formula.clauses, formula.variables, free)
+    except ValueError as error:
+        raise InputError(str(error)) from None

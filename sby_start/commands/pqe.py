@@ -1,0 +1,82 @@
+"""`sby-start pqe`"""
+
+from __future__ import annotations
+
+import math
+import time
+from contextlib import nullcontext
+from functools import partial
+from pathlib import Path
+from typing import Literal
+
+import click
+
+from sby_start.commands.flags import PATH
+
+
+@click.command(short_help="Take clauses of a QDIMACS formula out of the scope of its quantifiers.")
+@click.argument("file", type=PATH, metavar="FILE.qdimacs")
+@click.option(
+    "--take-out",
+    "numbers",
+    required=True,
+    metavar="LIST",
+    help="The clauses to take out, counted from 1, such as 1,4-6. 'all' is full quantifier elimination.",
+)
+@click.option(
+    "--strategy",
+    type=click.Choice(["reuse", "paper"]),
+    default="reuse",
+    show_default=True,
+    help="Reusable witnesses, or START as published.",
+)
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(min=0),
+    metavar="SECONDS",
+    help="Stop then, and print the clauses so far as partial.",
+)
+@click.option("--certificate", type=PATH, metavar="FILE", help="Write a proof for `sby-start verify`.")
+@click.option("--trace", is_flag=True, help="Print each step on standard error.")
+@click.option("--seed", type=int, default=0, show_default=True, help="For the random choices of `reuse`.")
+def pqe(
+    file: Path,
+    numbers: str,
+    strategy: Literal["reuse", "paper"],
+    time_limit: float | None,
+    certificate: Path | None,
+    trace: bool,
+    seed: int,
+) -> None:
+    """Partial quantifier elimination: find clauses over the free variables that make the given ones redundant.
+
+    The variables on the `e` line are quantified, and all others are free. The solution is printed as
+    DIMACS, after a line `c status solved` or `c status partial`.
+
+    \b
+    Examples:
+      sby-start pqe formula.qdimacs --take-out 1,4-6
+      sby-start pqe formula.qdimacs --take-out 1 --certificate proof.txt
+      sby-start pqe formula.qdimacs --take-out 1 --strategy paper --trace
+    """
+    began = time.monotonic()
+    from start_engine.pqe import Solver
+    from start_engine.pqe.qdimacs import dimacs_lines, read_problem
+
+    if time_limit is not None and math.isnan(time_limit):
+        raise click.BadParameter("it is not a number", param_hint="--time-limit")
+    if certificate and strategy != "reuse":
+        raise click.UsageError("only --strategy reuse writes a certificate")
+    formula, targets = read_problem(file, numbers)
+    if certificate and certificate.exists() and certificate.samefile(file):
+        raise click.BadParameter("it is the formula's own file; choose another", param_hint="--certificate")
+
+    solver = Solver(formula, strategy, seed)
+    with certificate.open("w", encoding="ascii") if certificate else nullcontext() as stream:
+        solution = solver.take_out(
+            targets,
+            time_limit=None if time_limit is None else time_limit - (time.monotonic() - began),
+            certificate=stream,
+            trace=partial(click.echo, err=True) if trace else None,
+        )
+    click.echo("\n".join(dimacs_lines(solution, formula.variables)))

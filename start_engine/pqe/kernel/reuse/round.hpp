@@ -1,0 +1,55 @@
+// One round's point, which is an input of the faulty circuit, and the search for a repair near it.
+#pragma once
+
+#include "reuse/encoder.hpp"
+#include "reuse/pool.hpp"
+
+namespace pqe {
+
+using Goals = std::vector<Index>;  // positions in `Problem::goals`
+
+class Round {
+ public:
+  Round(Problem& posed, std::uint64_t seed) : problem(posed), simulator(posed.graph), random(seed) {}
+
+  // Moves the point to the finder's model, with random values for the inputs that the finder does not
+  // know. If that breaks conditions, they are given to the finder and the answer is false.
+  bool place(Encoder& finder, const Dimacs& model);
+  // Y at the point.
+  Dimacs free_values() const;
+
+  // Tries to reach a repair by flipping one input at a time.
+  bool repair_by_flips();
+  // Moves the repair to a model of the goals that were asked for, with as few changed inputs as it can.
+  void adopt(const Encoder& repairer, const Dimacs& model, const Goals& asked);
+  // The goals that the repair misses.
+  Goals missed() const;
+  // For each goal, a function that holds exactly if it is met.
+  Literals demands(const Goals& goals) const;
+  // The point's values of the inputs that the repairer knows, those farthest from the goals first.
+  Literals anchors(const Encoder& repairer) const;
+
+  // Whether F is known to allow these free goals to be met together.
+  bool is_known_possible(const Goals& goals) const;
+  // Adds a model of these goals, and its neighbours, to what is known.
+  void explore(const Encoder& repairer, const Dimacs& model, const Goals& goals);
+  // Adds the neighbours of a failed repair to what is known.
+  void explore_near_miss();
+
+  Problem& problem;
+  Simulator simulator;
+  Random random;
+  Values point, repair;
+
+ private:
+  Literal demand(Index goal) const;
+  Lanes meeting(const Goals& goals) const;
+  std::vector<Index> justify(const Goals& goals);
+  bool flip_best(const Goals& wrong);
+  void undo_needless(std::vector<Index> changed, const Goals& goals);
+
+  Pool pool_;
+  Marks visited_;
+};
+
+}  // namespace pqe

@@ -1,0 +1,34 @@
+// Witness certificates: a substitution, and the guard under which it gives a repair.
+#pragma once
+
+#include "reuse/round.hpp"
+
+namespace pqe {
+
+struct Witness {
+  Literals guard;  // a conjunction of functions of the faulty circuit's inputs
+  View image;      // where the guard holds, the value that each node of the problem's cone has in the repair
+  Lists lemmas;    // tautologies that help the finder, in topological order
+  Index changed_inputs = 0;
+};
+
+// The certificates that have been derived for one target.
+class Cover {
+ public:
+  Cover(Round& round, Encoder& finder) : round_(round), finder_(finder) {}
+
+  // Makes the round's repair into a witness that covers its point, and bars the finder from all it covers.
+  Witness add_witness();
+  // Adds a participant certificate to H.
+  void add_free_clause(const Literals& clause);
+
+ private:
+  void learn(Literals clause);
+
+  Round& round_;
+  Encoder& finder_;
+  std::vector<Literals> learnt_;
+  std::vector<bool> is_volatile_;
+};
+
+}  // namespace pqe

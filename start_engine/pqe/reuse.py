@@ -1,0 +1,82 @@
+"""The `reuse` strategy: one target at a time, with witness certificates that hold in any context.
+
+Each round finds a point that no certificate covers: a model of (F∖{C}) ∧ ¬C ∧ H. If F has a model with the
+same Y, the way to get there becomes a witness. If not, the reason becomes a free clause of H.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TextIO
+
+from start_engine.pqe import _kernel
+from start_engine.pqe.formula import Formula
+from start_engine.pqe.progress import Progress, Trace
+from start_engine.pqe.recorder import Recorder
+from start_engine.pqe.repair import Repairer
+from start_engine.pqe.sat import GraphSat
+
+
+class Reuse:
+    """One run of the strategy."""
+
+    def __init__(
+        self,
+        formula: Formula,
+        netlist: _kernel.Netlist,
+        seed: int,
+        progress: Progress,
+        certificate: TextIO | None,
+        trace: Trace | None,
+    ) -> None:
+        self._formula = formula
+        self._progress = progress
+        self._problem = _kernel.Problem(netlist)
+        self._round = _kernel.Round(self._problem, seed % 2**64)
+        self._repairer = Repairer(self._problem, self._round, progress)
+        self._recorder = Recorder(formula, self._problem, certificate, trace)
+
+    def take_out(self, targets: Sequence[int]) -> None:
+        self._recorder.begin(targets)
+        for target in targets:
+            self._progress.check()
+            self._prove_redundant(target)
+
+    def _prove_redundant(self, target: int) -> None:
+        self._problem.aim(target)
+        self._repairer.begin_target()
+        self._recorder.begin_target(target)
+        # Witnesses hold for one target only, and so does the finder that is barred from them.
+        finder = GraphSat("minisat", self._progress, self._problem)
+        cover = _kernel.Cover(self._round, finder.encoder)
+
+        clause = self._formula.clauses[target]
+        if self._formula.free.issuperset(map(abs, clause)):
+            self._add_free_clause(cover, clause, None)
+        else:
+            while self._find_point(finder):
+                self._cover_point(cover)
+        self._recorder.end_target(target)
+
+    def _find_point(self, finder: GraphSat) -> bool:
+        while True:
+            finder.catch_up()
+            if not finder.solve():
+                return False
+            if self._round.place(finder.encoder, finder.model()):
+                return True
+
+    def _cover_point(self, cover: _kernel.Cover) -> None:
+        conflict = self._repairer.repair()
+        if conflict is None:
+            self._recorder.witness(cover.add_witness())
+        else:
+            point = self._round.free_values()
+            self._add_free_clause(cover, [-point[goal] for goal in sorted(conflict)], point)
+
+    def _add_free_clause(
+        self, cover: _kernel.Cover, clause: Sequence[int], point: Sequence[int] | None
+    ) -> None:
+        self._progress.add(clause, point)
+        self._recorder.free_clause(clause)
+        cover.add_free_clause([int(literal) for literal in clause])
