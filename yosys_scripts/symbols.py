@@ -51,6 +51,8 @@ class Register:
     """Where Yosys keeps it: the wire or `memory[address]`, its width, and the position of the lowest bit."""
     unset: bool = False
     """Whether some bit has no initial value."""
+    formal_only: bool = False
+    """Part of the properties and not of the design: it exists only under `ifdef FORMAL`."""
     switched_off: bool = False
     """Constant or unused only because a parameter or a tie switches its logic off. A guess, for ranking."""
 

@@ -26,7 +26,8 @@ _SECONDS = 20
 
 def icarus_scopes(symbols: Symbols) -> dict[str, str]:
     """Icarus's path for each scope that it calls otherwise than the standard does."""
-    names = {re.sub(r"(\[-?\d+\])+$", "", register.memory or register.name) for register in symbols.registers}
+    registers = (register for register in symbols.registers if not register.formal_only)
+    names = {re.sub(r"(\[-?\d+\])+$", "", register.memory or register.name) for register in registers}
     standard = _by_outline(name for name in names if UNNAMED_BLOCK.search(name))
     if not standard or shutil.which("iverilog") is None:
         return {}

@@ -76,6 +76,10 @@ def write_testbench(
 ) -> None:
     """With `reference`, the symbols of the corrected design, it names only what both designs have."""
     context = harness(symbols, waveform, init, reference)
+    if any(
+        register.formal_only and register.name in cube for register in symbols.registers for cube in cubes
+    ):
+        context["defines"] = symbols.defines
     context |= {
         "title": title,
         "kind": kind,
@@ -140,7 +144,7 @@ def _power_up(symbols: Symbols, other: Symbols, waveform: Waveform, init: Init) 
     registers = []
     for register in symbols.registers:
         twin = others.get(register.name)
-        if twin and (register.unset or twin.unset):
+        if twin and (register.unset or twin.unset) and not register.formal_only:
             width = max(len(register.bits), len(twin.bits))
             value = next(iter(waveform.values.get(register.name, ())), 0) if init == "any" else 0
             registers.append(_PowerUp(register.path or register.name, width, value))

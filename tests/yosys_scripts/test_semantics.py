@@ -31,6 +31,12 @@ def test_undefined_values_are_free(tmp_path, reader):
         assert model.values(name, 1, at=2) == [{0}], name
 
 
+@pytest.mark.parametrize("reader", READERS)
+def test_an_unsized_x_fills_a_wide_word(tmp_path, reader):
+    text = "module m(output [1:0] top); wire [39:0] w = 'bx; assign top = w[39:38]; endmodule"
+    assert model_of(tmp_path, text, reader=reader).values("top", 1) == [ANY_PAIR]
+
+
 def test_bad_wiring_is_named(tmp_path):
     text = """module m(input a, b, output o);
               wire both, typo; assign both = a, both = b, o = both ^ typo; endmodule"""

@@ -10,6 +10,7 @@ from yosys_scripts.design import Design, DesignError
 from yosys_scripts.facts import branches
 from yosys_scripts.facts.arms import ArmText
 from yosys_scripts.facts.constants import Constants
+from yosys_scripts.facts.formal import formal_only
 from yosys_scripts.facts.registers import Variable, find_registers
 from yosys_scripts.facts.switched_off import find_switched_off
 from yosys_scripts.facts.values import ValueFinder
@@ -164,6 +165,7 @@ class _Builder:
         influence = branches.Influence(netlist, aig, variables)
         values = ValueFinder(netlist, aig, variables, text, constants).find()
         off = find_switched_off(netlist, aig, variables, constants, influence, self._observed)
+        formal = formal_only(variables, netlist.sources) if self._reading.recipe.formal else set()
         unset = netlist.held.keys() - netlist.initial.keys()
         registers = []
         for variable in variables:
@@ -181,6 +183,7 @@ class _Builder:
                 tuple(found.loads),
                 path="" if path == variable.name else path,
                 wire=variable.wire,
+                formal_only=variable.name in formal,
                 switched_off=variable.name in off,
                 unset=not unset.isdisjoint(variable.nets),
             )

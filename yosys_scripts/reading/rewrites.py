@@ -16,14 +16,16 @@ _SIMULATION_TASKS = (
 _REWRITES = {
     # Yosys miscounts the lines after this directive.
     r"`resetall\b": "`default_nettype wire",
-    rf"\$(?:{_SIMULATION_TASKS})\b(?:\s*{ARGUMENTS})?(?=\s*;)": "",
-    rf"\$fopen\s*{ARGUMENTS}": "0",
-    rf"\$(?:u?random|urandom_range)\b(?:\s*{ARGUMENTS})?": "32'bx",
+    rf"\B\$(?:{_SIMULATION_TASKS})\b(?:\s*{ARGUMENTS})?(?=\s*;)": "",
+    rf"\B\$fopen\s*{ARGUMENTS}": "0",
+    rf"\B\$(?:u?random|urandom_range)\b(?:\s*{ARGUMENTS})?": "32'bx",
+    # slang extends an unsized X or Z to 32 bits, and from there with zeros.
+    r"=\s*'[bdho][xz](?=\s*;)": "= 'x",
     # An undriven net is free, which includes the value that it is pulled to.
     r"\btri[01]\b": "wire",
     rf"\bpull(?:up|down)\b[\w\s]*{ARGUMENTS}(?:\s*\w*\s*{ARGUMENTS})?\s*;": "",
 }
-_ANY_REWRITE = re.compile("|".join([STRING, r"\\\S+", *(rf"(?<![\w$])({pattern})" for pattern in _REWRITES)]))
+_ANY_REWRITE = re.compile("|".join([STRING, r"\\\S+", *(f"({pattern})" for pattern in _REWRITES)]))
 
 
 def rewrite(text: str, black_boxes: Iterable[str]) -> str:

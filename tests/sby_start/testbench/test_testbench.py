@@ -81,6 +81,23 @@ def test_any_power_up_takes_the_first_step_of_the_waveform(pair, tmp_path):
     assert verdicts("icarus", pair, tmp_path, [{"peak": "101"}], waveform=waveform) == [False, False]
 
 
+@needs_icarus
+def test_registers_of_the_properties_are_left_alone(tmp_path):
+    text = """module monitor(input clk, d); reg seen; always @(posedge clk) seen <= d; endmodule
+              module m(input clk, d); reg q; always @(posedge clk) q <= d;
+              `ifndef FORMAL
+              `else
+                reg last; always @(posedge clk) begin last <= q; assert (q == $past(d)); end
+                monitor watch(clk, d);
+              `endif
+              endmodule"""
+    symbols, testbench = model_of(tmp_path, text, defines={"FORMAL": None}).symbols, tmp_path / "tb.v"
+    assert [register.name for register in symbols.registers if register.formal_only] == ["last", "watch.seen"]
+    run = Waveform(2, {"d": [1, 1]})
+    write_testbench(testbench, Design(), symbols, run, [{"q": "1"}], title="", kind="exposing", init="zero")
+    assert simulate("icarus", testbench, [tmp_path / "design.sv"], tmp_path).passed
+
+
 @pytest.mark.parametrize("name", ["types.sv", "derived_clocks.v"])
 def test_verilator_ends_in_the_state_that_the_model_does(tmp_path, name):
     """Icarus is compared in every cycle elsewhere, but cannot read packages and interfaces."""
