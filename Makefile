@@ -1,11 +1,12 @@
 # Each target installs the project into .venv first, so each works alone on a fresh clone.
 PYTHON ?= python3
 BIN := .venv/bin
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 INSTALLED := .venv/.installed
 WITH_TOOLS := .venv/.installed-dev
 FIFO := examples/fifo_verilog
 # Python files are used in place. Only a change to these needs a new install.
-BUILD_INPUTS := pyproject.toml CMakeLists.txt $(wildcard start_engine/pqe/kernel/*)
+BUILD_INPUTS := pyproject.toml CMakeLists.txt $(shell find start_engine/pqe/kernel -type f)
 
 .PHONY: demo test lint format install clean
 
@@ -28,13 +29,17 @@ format: $(WITH_TOOLS)
 
 install: $(WITH_TOOLS)
 
-# Bytecode is written now, since PYTHONDONTWRITEBYTECODE would have every run compile it again.
-$(WITH_TOOLS): EXTRAS := [dev]
-$(INSTALLED) $(WITH_TOOLS): $(BUILD_INPUTS)
+# Bytecode is written now, since under PYTHONDONTWRITEBYTECODE every run would compile it again.
+$(INSTALLED): $(BUILD_INPUTS)
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.$(EXTRAS)'
+	$(PIP_INSTALL) --editable .
 	$(BIN)/python -m compileall -q sby_start start_engine yosys_scripts
-	touch $(INSTALLED) $@
+	@touch $@
+
+# The project is installed by now, so this adds its test tools without building the kernel again.
+$(WITH_TOOLS): $(INSTALLED)
+	$(PIP_INSTALL) 'sby-start[dev]'
+	@touch $@
 
 clean:
 	rm -rf .venv build dist start_out .hypothesis .mypy_cache .pytest_cache .ruff_cache
