@@ -138,6 +138,8 @@ class Symbols:
     """The number of steps for which reset is forced, and so the first step at which `counted` is true."""
     multiclock: bool = False
     """False: a step is a clock cycle. True: a clock port's value is the level it takes as the step ends."""
+    delays: bool = False
+    """Whether the source delays its assignments, as in `q <= #1 d`. The model ignores that."""
     falling_edge: bool = False
     """Whether the one clock ticks by falling."""
     parameters: dict[str, str] = field(default_factory=dict)

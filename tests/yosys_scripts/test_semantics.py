@@ -151,6 +151,13 @@ def test_a_missing_module_must_be_boxed(tmp_path, reader):
     assert model.symbols.notes == ("The module vendor_cell is a black box: its outputs are free.",)
 
 
+@pytest.mark.parametrize("reader", READERS)
+def test_a_black_box_may_hold_missing_modules(tmp_path, reader):
+    text = """module wrapper(output [1:0] o); vendor_cell #(.N(2)) c(.out(o)); endmodule
+              module m(output [1:0] o); wrapper w(o); endmodule"""
+    assert model_of(tmp_path, text, black_boxes=("wrapper",), reader=reader).values("o", 1) == [ANY_PAIR]
+
+
 def test_anyconst_anyseq_and_past(tmp_path):
     model = model_of(
         tmp_path,

@@ -115,6 +115,7 @@ class _Builder:
             notes=tuple(dict.fromkeys([*self._clock_notes(), *reading.notes, *netlist.notes])),
             reset_steps=environment.reset_steps,
             multiclock=environment.clocking.multiclock,
+            delays=any(netlist.sources.search(r"<=\s*(?:#|`\w+\s+[\w({~!])")),
             falling_edge=environment.clocking.falling_edge,
             parameters=reading.recipe.parameters,
             sources=netlist.sources.originals(reading.recipe.copies),

@@ -10,23 +10,16 @@ from pathlib import Path
 
 from yosys_scripts.design import Design, DesignError
 from yosys_scripts.limits import check_memories
-from yosys_scripts.reading import diagnostics
+from yosys_scripts.reading import diagnostics, omissions
 from yosys_scripts.reading.arrays import drop_phantom_words, restore_indices
 from yosys_scripts.reading.declarations import Declarations, declarations_from_slang, needs_slang_types
 from yosys_scripts.reading.recipe import Recipe, recipe_for_files, slang_commands, yosys_commands
-from yosys_scripts.reading.rewrites import ARGUMENTS
 from yosys_scripts.reading.rtlil import Memory, Module, Wire, load_module
 from yosys_scripts.reading.sources import Sources
-from yosys_scripts.reading.text import IDENTIFIER
 from yosys_scripts.reading.top import declared_modules, listed, unknown_top
 from yosys_scripts.reading.yosys import run_yosys
 from yosys_scripts.verilog import base_name
 
-_INSTANCE = rf"(?:\s*#|\s+{IDENTIFIER}\s*(?:\[[^\]]*\]\s*)*\()[^;]*;"
-_CONCURRENT_PROPERTY = (
-    rf"(?:\b\w+\s*:\s*)?\b(?:assert|assume|cover|restrict)\s+property\s*{ARGUMENTS}"
-    rf"(?:\s*else\s*\$\w+\s*(?:{ARGUMENTS})?)?\s*;"
-)
 _FLATTEN = Path(__file__).parent.parent / "flatten.ys"
 
 
@@ -101,29 +94,16 @@ def _attempts(design: Design, recipe: Recipe, sources: Sources, logs: list[str])
             yield _Attempt(yosys_commands(recipe, sources, system_verilog=False))
     if design.reader == "yosys" or recipe.yosys_only:
         return
-    for name in sorted(set(design.black_boxes) - declared_modules(sources).keys()):
-        # slang takes no instance of a module that it has not seen. Without it, the outputs are undriven.
-        if sources.erase(sources.search(rf"(?<![\w$.]){re.escape(name)}{_INSTANCE}")):
-            recipe.erased.append(name)
+    recipe.erased = omissions.omit_undefined_black_boxes(sources, design.black_boxes)
     yield _Attempt(slang_commands(recipe, sources), slang=True)
-    if dropped := _drop_rejected_properties(sources, logs[-1]):
+    if omissions.omit_unknown_modules_in_black_boxes(sources, recipe.black_boxes, logs[-1]):
+        yield _Attempt(slang_commands(recipe, sources), slang=True)
+    if dropped := omissions.omit_rejected_properties(sources, logs[-1]):
         note = f"These properties are beyond both readers, and are ignored: {listed(dropped, 6)}."
         yield _Attempt(slang_commands(recipe, sources), slang=True, note=note)
     if any(sources.search(r"\b(?:assert|assume|cover|restrict|property|sequence)\b")):
         note = "Asserts, assumptions and covers are ignored, since some are beyond both readers."
         yield _Attempt(slang_commands(recipe, sources, "--ignore-assertions"), slang=True, note=note)
-
-
-def _drop_rejected_properties(sources: Sources, log: str) -> list[str]:
-    """Leaving out an assumption only adds behaviours, so what is proved without it still holds."""
-    errors = diagnostics.error_lines(log, sources)
-    rejected = [
-        (file, found)
-        for file, found in sources.search(_CONCURRENT_PROPERTY)
-        if any(file.location(found.start()) <= error <= file.location(found.end()) for error in errors)
-    ]
-    sources.erase(rejected)
-    return [str(file.location(found.start())) for file, found in rejected]
 
 
 def _run(
