@@ -83,6 +83,13 @@ def test_stuck_unused_and_duplicate_registers_stay(tmp_path, reader):
     assert [register.unset for register in model.symbols.registers] == [False, False, False, True]
 
 
+def test_initial_values_may_come_from_each_other_but_not_from_an_input(tmp_path):
+    text = """module m(input clk, d); reg a = 1, b, c; initial b = a; initial c = b;
+              always @(posedge clk) {a, b, c} <= {3{d}}; endmodule"""
+    assert model_of(tmp_path, text).values("c", 1) == [{1}]
+    assert "is taken from the input d" in refusal(tmp_path, text.replace("c = b", "c = d"))
+
+
 def test_reset_is_forced_and_then_free(tmp_path):
     text = "module m(input clk, a, b); reg q; always @(posedge clk) q <= a & b; endmodule"
     model = model_of(tmp_path, text, resets=(Reset("a"), Reset("b", active_low=True)), reset_cycles=3)

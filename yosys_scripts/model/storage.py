@@ -13,19 +13,22 @@ from yosys_scripts.model.netlist import Netlist, State, Store, Write, is_declare
 def resolve_initial_values(netlist: Netlist) -> None:
     """Leave only constants in `netlist.initial`. An X, or the net's own value, is no initial value."""
     graph = netlist.graph
-    plain = Rewriter(graph, {netlist.first_step & ~1: FALSE})
-    stores = {net: store for store in netlist.stores for net in store.nets}
-    resolved = {}
-    for net, literal in netlist.initial.items():
-        value = literal if literal <= TRUE else plain.rewrite(literal)
-        if value > TRUE and value != net:
-            others = graph.support([value])
-            value = _from_other_initial_values(netlist, value, others) if net in stores else value
-        if value <= TRUE:
-            resolved[net] = value
-    netlist.initial = resolved
-    for net, value in resolved.items():
-        if net not in stores and graph.nodes[net >> 1] is None and not _is_input(netlist, net):
+    known = {net: value for net, value in netlist.initial.items() if value <= TRUE}
+    pending = {net: value for net, value in netlist.initial.items() if value > TRUE}
+    driven = {net for net in netlist.initial if graph.nodes[net >> 1] is not None}
+    while pending:  # one may be made from another, as by `initial b = a;`
+        view = Rewriter(
+            graph, {net: known[net] for net in known.keys() - driven} | {netlist.first_step & ~1: FALSE}
+        )
+        pending = {net: view.rewrite(value) for net, value in pending.items()}
+        found = {net: pending.pop(net) for net in list(pending) if pending[net] <= TRUE}
+        if not found:
+            break
+        known |= found
+    _refuse_inputs(netlist, [value for net, value in pending.items() if net in netlist.held])
+    netlist.initial = known
+    for net, value in known.items():
+        if net not in netlist.held and graph.nodes[net >> 1] is None and not _is_input(netlist, net):
             graph.drive(net, value)  # a variable that is given a value once and never again
 
 
@@ -33,19 +36,14 @@ def _is_input(netlist: Netlist, net: int) -> bool:
     return netlist.module.is_net(net) and netlist.module.wire_of(net).direction in ("input", "inout")
 
 
-def _from_other_initial_values(netlist: Netlist, value: int, leaves: Word) -> int:
-    """`initial b = a;` is a race unless `a` has a constant initial value."""
-    plain = Rewriter(netlist.graph)
-    known = {leaf: plain.rewrite(netlist.initial[leaf]) for leaf in leaves if leaf in netlist.initial}
-    value = Rewriter(netlist.graph, known).rewrite(value)
-    for leaf in netlist.graph.support([value]):
+def _refuse_inputs(netlist: Netlist, initial_values: Word) -> None:
+    for leaf in netlist.graph.support(initial_values):
         if _is_input(netlist, leaf):
             wire = netlist.module.wire_of(leaf)
             raise DesignError(
                 f"{netlist.sources.place(wire.attributes.get('src', ''))}an initial value is taken from the "
                 f"input {wire.name[1:]}; use a constant, or load the register on reset"
             )
-    return value
 
 
 def settle_latches(netlist: Netlist) -> None:

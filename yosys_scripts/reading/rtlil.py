@@ -34,6 +34,8 @@ class Wire:
     signed: bool = False
     direction: str | None = None
     position: int = 0
+    written: str = ""
+    """The cache of `written_name`."""
 
 
 @dataclass(slots=True)
@@ -137,7 +139,9 @@ class Module:
 
 def written_name(wire: Wire) -> str:
     """The variable behind one of a reader's temporaries: `state` for `$2\\state[1:0]` or `$state$4`."""
-    return base_name(_TEMPORARY.sub("", _TEMPORARY.sub("", wire.name)))
+    if not wire.written:
+        wire.written = base_name(_TEMPORARY.sub("", _TEMPORARY.sub("", wire.name)))
+    return wire.written
 
 
 def constant(text: str) -> Signal:
