@@ -16,7 +16,6 @@ from start_engine.pqe.sat import GraphSat
 _MISSES_BEFORE_ALL_GOALS = 3
 _RELEASES = 8
 _ANCHORED_EFFORT = 100_000
-_LONG_CLAUSE = 12
 
 
 class Repairer:
@@ -74,8 +73,6 @@ class Repairer:
         loose = [goal for goal in asked if goal >= self._problem.free_goals]
         needed: list[int] = []
         untried = self._free_core(asked, demands)
-        if len(untried) >= _LONG_CLAUSE:
-            self._round.explore_near_miss()
         # At the time limit, the clause is still worth having as it stands.
         with suppress(LimitReached):
             while untried:

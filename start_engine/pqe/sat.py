@@ -15,7 +15,7 @@ Backend = Literal["minisat", "glucose"]
 # A query runs in slices of propagations, between which the clock is read and Ctrl-C is seen.
 _SLICE = 2_000_000
 _SHORTEST_SLICE = 100_000
-_SLOW_PROPAGATIONS_A_SECOND = 1_000_000
+_SLOW_PROPAGATIONS_A_SECOND = 500_000
 _CLAUSES_BETWEEN_CHECKS = 20_000
 
 

@@ -73,8 +73,7 @@ void bind_reuse(nb::module_& module) {
       .def("anchors", &Round::anchors, unlocked())
       .def("phases", [](const Round& self, const Encoder& repairer) { return repairer.phases(self.repair); })
       .def("is_known_possible", &Round::is_known_possible)
-      .def("explore", &Round::explore, unlocked())
-      .def("explore_near_miss", &Round::explore_near_miss, unlocked());
+      .def("explore", &Round::explore, unlocked());
   nb::class_<Witness>(module, "Witness")
       .def_ro("changed_inputs", &Witness::changed_inputs)
       .def_prop_ro("guard_size", [](const Witness& self) { return self.guard.size(); });

@@ -85,6 +85,8 @@ bool Round::is_known_possible(const Goals& goals) const {
 }
 
 void Round::explore(const Encoder& repairer, const Dimacs& model, const Goals& goals) {
+  constexpr std::size_t word_sized = 12;
+  const Values previous = repair;
   repairer.read(model, repair);
   simulator.settle(problem.cone, repair);
   std::vector<Index> needed = justify(goals);
@@ -96,21 +98,21 @@ void Round::explore(const Encoder& repairer, const Dimacs& model, const Goals& g
     simulator[needed[at]] ^= lane_bit(lane_count / 2 + at);
   simulator.run(problem.cone);
   pool_.record(problem, simulator);
+  if (goals.size() >= word_sized) move_difference(previous, needed);
 }
 
-// If a word must not equal a constant, a failed repair has swapped one wrong bit for another. Moving
-// that last change to every other input shows in a few runs that each bit of the clause is needed.
-void Round::explore_near_miss() {
-  constexpr std::size_t most_changes = 4;
+// If a word must not equal a constant, two models that each miss one bit of it differ in two inputs.
+// Moving either difference to every other input shows, in a few runs, that each bit of the clause is needed.
+void Round::move_difference(const Values& previous, const std::vector<Index>& needed) {
+  constexpr std::size_t most_differences = 4;
   const Cone& cone = problem.cone;
-  std::vector<Index> changed = cone.inputs;
-  std::erase_if(changed, [&](Index input) { return repair[input] == point[input]; });
-  if (changed.size() > most_changes ||
-      changed.size() * cone.inputs.size() > lane_count * affordable_runs(cone))
-    return;
-  for (Index input : changed) {
+  std::vector<Index> differences = needed;
+  std::erase_if(differences, [&](Index input) { return repair[input] == previous[input]; });
+  if (differences.size() > most_differences) return;
+  if (differences.size() * needed.size() > lane_count * affordable_runs(cone)) return;
+  for (Index input : differences) {
     repair[input] ^= 1;
-    simulator.probe(cone, repair, cone.inputs, [&](auto, auto) { pool_.record(problem, simulator); });
+    simulator.probe(cone, repair, needed, [&](auto, auto) { pool_.record(problem, simulator); });
     repair[input] ^= 1;
   }
 }

@@ -33,8 +33,6 @@ class Round {
   bool is_known_possible(const Goals& goals) const;
   // Adds a model of these goals, and its neighbours, to what is known.
   void explore(const Encoder& repairer, const Dimacs& model, const Goals& goals);
-  // Adds the neighbours of a failed repair to what is known.
-  void explore_near_miss();
 
   Problem& problem;
   Simulator simulator;
@@ -45,6 +43,7 @@ class Round {
   Literal demand(Index goal) const;
   Lanes meeting(const Goals& goals) const;
   std::vector<Index> justify(const Goals& goals);
+  void move_difference(const Values& previous, const std::vector<Index>& needed);
   bool flip_best(const Goals& wrong);
   void undo_needless(std::vector<Index> changed, const Goals& goals);
 

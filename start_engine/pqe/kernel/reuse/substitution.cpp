@@ -150,15 +150,20 @@ Substitution climb(Round& round, const Simulator& sample, const Proposer& propos
 }  // namespace
 
 Substitution generalize(Round& round, const Simulator& sample, const std::vector<bool>& is_volatile) {
-  constexpr int few_changes = 3;
+  constexpr int few = 3;
   const Proposer proposer(round, is_volatile);
   Substitution best = climb(round, sample, proposer, false);
-  const auto has_changed = [&](Index input) { return round.point[input] != round.repair[input]; };
-  if (best.covered != all_lanes &&
-      std::ranges::count_if(round.problem.cone.inputs, has_changed) > few_changes) {
-    // Constants make for a small copy of the circuit, so this kind wins a tie.
+  int changed = 0, substituted = 0;
+  for (std::size_t at = 0; at < best.functions.size(); ++at) {
+    const Index input = round.problem.cone.inputs[at];
+    changed += round.point[input] != round.repair[input];
+    substituted += best.functions[at] != positive(input);
+  }
+  if (std::max(changed, substituted) > few) {
     Substitution other = climb(round, sample, proposer, true);
-    if (std::popcount(other.covered) >= std::popcount(best.covered)) best = std::move(other);
+    // Its constants make for a small copy, but a tie says little if the sample is too coarse for either.
+    const int bonus = changed > few || best.covered == all_lanes;
+    if (std::popcount(other.covered) + bonus > std::popcount(best.covered)) best = std::move(other);
   }
   evaluate(round, sample, best.functions);
   return best;

@@ -1,0 +1,127 @@
+"""Experiment 1 of Goldberg's paper: take one latch clause out of F_k, for each AIGER file in FOLDER.
+
+    python -m benchmarks.pqe_experiment_1 FOLDER [--sample N] [--plot FILE]
+
+As in the paper, a circuit's problems are its first 50 non-trivial latch clauses in the order of F_k.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from statistics import geometric_mean
+
+import click
+
+from benchmarks import pqe_problems as problems
+from benchmarks.pqe_problems import STRATEGIES, Attempt, share
+from benchmarks.timing import print_table
+from start_engine.circuit.aiger import read_aiger
+from start_engine.circuit.unroll import Unrolled
+from start_engine.pqe import Strategy
+
+_PROBLEMS_PER_CIRCUIT = 50
+_SLOW_SECONDS = 0.5
+Results = dict[Strategy, list[Attempt]]
+
+
+@click.command(help=__doc__)
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option(
+    "--sample", default=_PROBLEMS_PER_CIRCUIT, help="Run only this many of each circuit's problems."
+)
+@click.option("--any-latch", is_flag=True, help="Draw the problems from all latches, not from the first.")
+@click.option("--seed", default=0, help="For the choice of problems.")
+@click.option("--seconds", default=5.0, show_default=True, help="For each problem.")
+@click.option("--strategy", "strategies", multiple=True, default=STRATEGIES, type=click.Choice(STRATEGIES))
+@click.option("--plot", type=click.Path(path_type=Path), help="Where to draw the cactus plot.")
+def main(
+    folder: Path,
+    sample: int,
+    any_latch: bool,
+    seed: int,
+    seconds: float,
+    strategies: tuple[Strategy, ...],
+    plot: Path | None,
+) -> None:
+    results: Results = {strategy: [] for strategy in strategies}
+
+    def rows() -> Iterator[tuple[object, ...]]:
+        for name, depth, unrolled in _formulas(folder):
+            targets = _choose(unrolled, random.Random(f"{seed} {name}"), sample, any_latch)
+            solved = []
+            for strategy, attempts in results.items():
+                new = [problems.attempt(unrolled.formula, [target], strategy, seconds) for target in targets]
+                attempts += new
+                solved.append(sum(each.solved for each in new))
+            yield name, depth, len(unrolled.formula.clauses), len(targets), *solved
+        yield "All", "", "", len(results[strategies[0]]), *map(share, results.values())
+
+    print_table(f"Solved in {seconds:g} s", ["Circuit", "k", "Clauses", "Problems", *results], rows())
+    if len(results) == len(STRATEGIES):
+        _compare_speed(results)
+    if plot:
+        _draw_cactus(results, seconds, plot)
+
+
+def _formulas(folder: Path) -> Iterator[tuple[str, int, Unrolled]]:
+    for path in sorted(path for path in folder.iterdir() if path.suffix.lower() in (".aig", ".aag")):
+        circuit = read_aiger(path)
+        if depth := problems.paper_depth(circuit):
+            yield path.stem, depth, problems.paper_formula(circuit, depth)
+
+
+def _choose(unrolled: Unrolled, generator: random.Random, sample: int, any_latch: bool) -> list[int]:
+    candidates = problems.latch_targets(unrolled)
+    if any_latch:
+        generator.shuffle(candidates)
+    targets = list(islice(problems.non_trivial(unrolled.formula, candidates), _PROBLEMS_PER_CIRCUIT))
+    return generator.sample(targets, min(sample, len(targets)))
+
+
+def _compare_speed(results: Results) -> None:
+    pairs = [
+        (a.seconds, b.seconds)
+        for a, b in zip(results["reuse"], results["paper"], strict=True)
+        if a.solved and b.solved
+    ]
+    slow = [pair for pair in pairs if max(pair) > _SLOW_SECONDS]
+    rows = (
+        (name, len(group), sum(ours), sum(theirs), geometric_mean(theirs) / geometric_mean(ours))
+        for name, group in (("All", pairs), (f"Over {_SLOW_SECONDS} s for either", slow))
+        if group
+        for ours, theirs in [zip(*group, strict=True)]
+    )
+    heading = [
+        "Solved by both",
+        "Problems",
+        "Seconds of reuse",
+        "Seconds of paper",
+        "Speed-up, geometric mean",
+    ]
+    print_table("Speed", heading, rows)
+    only_paper = sum(
+        b.solved and not a.solved for a, b in zip(results["reuse"], results["paper"], strict=True)
+    )
+    print(f"\nSolved by paper alone: {only_paper}")
+
+
+def _draw_cactus(results: Results, seconds: float, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(6.4, 3.6), layout="constrained")
+    axes = figure.subplots()
+    total = len(next(iter(results.values())))
+    for strategy, attempts in results.items():
+        times = sorted(each.seconds for each in attempts if each.solved)
+        axes.plot(range(1, len(times) + 1), times, marker=".", markersize=4, label=strategy)
+    axes.set(xlabel=f"Problems solved, of {total}", ylabel="Seconds for each", yscale="log", xlim=(0, total))
+    axes.axhline(seconds, color="grey", linewidth=0.8, linestyle="--")
+    axes.legend(loc="lower right")
+    figure.savefig(path, dpi=110)
+
+
+if __name__ == "__main__":
+    main()
