@@ -6,7 +6,7 @@ import re
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,10 @@ from start_engine.search.campaign import explore
 from start_engine.search.pairing import Pairing
 from start_engine.search.search import Search
 from start_engine.workers.local import LocalWorkers
+
+KINDS = ("constant", "comparison", "width", "guard")
+Loss = Literal["within", "beyond"]
+"""Whether some lost state fits in the faulty design's registers, or needs a bit that one has lost."""
 
 _SECONDS = 2.0
 _STATES = 150
@@ -85,7 +89,7 @@ def possible_faults(file: Path) -> Iterator[Fault]:
                     )
 
 
-async def loses_a_state(faulty: Subject, correct: Subject) -> bool:
+async def lost_state(faulty: Subject, correct: Subject) -> Loss | None:
     """Whether the correct design reaches a whole state that the faulty one provably cannot.
 
     The hunt's generators have no part in this. The states come from simulation, and from runs in which ABC
@@ -98,8 +102,6 @@ async def loses_a_state(faulty: Subject, correct: Subject) -> bool:
         await search.follow(_parting_runs(pairing))
     pool = search.pool
     bits = [bit for word in pairing.words for bit in correct.system.words[word]]
-    if any(pool.having(bit) for bit in bits if bit not in pairing.bits):
-        return True
     drawn = np.random.default_rng(0).choice(members(pool.everything), _STATES // 3).tolist()
     samples = [
         lowest(pool.everything),
@@ -108,7 +110,9 @@ async def loses_a_state(faulty: Subject, correct: Subject) -> bool:
         *drawn,
     ]
     states: set[Cube | None] = {pairing.cube(pool.state(sample, bits)) for sample in samples}
-    return bool(prove(faulty.system, sorted(filter(None, states)), (), Method.THOROUGH, _SECONDS).proved)
+    if prove(faulty.system, sorted(filter(None, states)), (), Method.THOROUGH, _SECONDS).proved:
+        return "within"
+    return "beyond" if any(pool.having(bit) for bit in bits if bit not in pairing.bits) else None
 
 
 def _parting_runs(pairing: Pairing) -> list[Trace]:

@@ -13,15 +13,16 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice, zip_longest
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 import click
 
-from benchmarks.faults import Fault, loses_a_state, possible_faults
+from benchmarks.faults import KINDS, Fault, Loss, lost_state, possible_faults
 from benchmarks.front_end_designs import read_designs
 from benchmarks.judging import findings_of_bug, first_unwanted
+from benchmarks.timing import print_table
 from sby_start.options import HuntOptions
 from sby_start.pipeline.sources import start_reading
 from sby_start.pipeline.subject import Subject
@@ -31,8 +32,16 @@ from yosys_scripts import Design, DesignError
 _ADDED_IN_TURN: tuple[Origin, ...] = ("sweep", "pqe", "reference")
 
 
+class Case(NamedTuple):
+    name: str
+    fault: Fault
+    faulty: Design
+    correct: Design
+    loss: Loss
+
+
 class Result(NamedTuple):
-    kind: str
+    case: Case
     needed: Origin | None
     """With the reference, the generator that had to be added before the fault was found."""
     shown_by: Finding | None
@@ -51,59 +60,50 @@ def main(
 ) -> None:
     results = []
     with tempfile.TemporaryDirectory() as scratch:
-        each = [
-            _kept(name, design, seed, Path(scratch)) for name, design in read_designs(folder, names).items()
+        designs = read_designs(folder, names)
+        by_kind = [
+            _in_turn([_kept(name, design, kind, seed, Path(scratch)) for name, design in designs.items()])
+            for kind in KINDS
         ]
-        for name, fault, faulty, correct in islice(_in_turn(each), faults):
-            options = HuntOptions(
-                design=faulty, time_limit=time_limit, jobs=jobs, output=Path(scratch, "out")
+        for case in islice(_in_turn(by_kind), faults):
+            output = Path(scratch, "out")
+            options = HuntOptions(design=case.faulty, time_limit=time_limit, jobs=jobs, output=output)
+            shown_by = next(iter(findings_of_bug(options, case.correct.files)), None)
+            needed = _needed(replace(options, reference=case.correct.files))
+            results.append(Result(case, needed, shown_by))
+            place, rank = (
+                f"{case.fault.file.name}:{case.fault.line}",
+                shown_by and f"{shown_by.rank} {shown_by.never:.70}",
             )
-            shown_by = next(iter(findings_of_bug(options, correct.files)), None)
-            results.append(Result(fault.kind, _needed(replace(options, reference=correct.files)), shown_by))
-            rank = f"{shown_by.rank} {shown_by.never[:70]}" if shown_by else "-"
-            print(
-                name,
-                f"{fault.file.name}:{fault.line}",
-                fault.text.strip(),
-                results[-1].needed,
-                rank,
-                sep="\t",
-                flush=True,
-            )
+            print(case.name, place, case.fault.text.strip(), case.loss, needed, rank, sep="\t", flush=True)
     _summarise(results)
 
 
-def _kept(
-    name: str, correct: Design, seed: int, scratch: Path
-) -> Iterator[tuple[str, Fault, Design, Design]]:
-    """The design's faults that lose a state, in random order but with the four kinds taking turns."""
+def _kept(name: str, correct: Design, kind: str, seed: int, scratch: Path) -> Iterator[Case]:
+    """The design's faults of one kind that lose a state, in random order."""
     subject = Subject(start_reading(correct, 60)(), "zero")
     correct = replace(correct, top=subject.symbols.top, resets=subject.symbols.resets)
     used = {Path(register.source.file).resolve() for register in subject.registers if register.source}
-    faults = [fault for file in correct.files if file.resolve() in used for fault in possible_faults(file)]
+    files = [file for file in correct.files if file.resolve() in used]
+    faults = [fault for file in files for fault in possible_faults(file) if fault.kind == kind]
     random.Random(f"{seed} {name}").shuffle(faults)
-    by_kind = (
-        [fault for fault in faults if fault.kind == kind] for kind in dict.fromkeys(f.kind for f in faults)
-    )
-    for fault in filter(None, (fault for turn in zip_longest(*by_kind) for fault in turn)):
+    for fault in faults:
         copy = fault.apply(scratch)
         faulty = replace(correct, files=tuple(copy if file == fault.file else file for file in correct.files))
         try:
             model = Subject(start_reading(faulty, 60)(), "zero")
         except DesignError:
             continue
-        if asyncio.run(loses_a_state(model, subject)):
-            yield name, fault, faulty, correct
+        if loss := asyncio.run(lost_state(model, subject)):
+            yield Case(name, fault, faulty, correct, loss)
 
 
-def _in_turn(
-    sources: list[Iterator[tuple[str, Fault, Design, Design]]],
-) -> Iterator[tuple[str, Fault, Design, Design]]:
+def _in_turn(sources: list[Iterator[Case]]) -> Iterator[Case]:
     while sources:
         source = sources.pop(0)
-        if item := next(source, None):
+        if case := next(source, None):
             sources.append(source)
-            yield item
+            yield case
 
 
 def _needed(options: HuntOptions) -> Origin | None:
@@ -114,23 +114,29 @@ def _needed(options: HuntOptions) -> Origin | None:
 
 
 def _summarise(results: list[Result]) -> None:
-    print("\n| Fault | Kept | Found with the reference | Listed with no hint | In the top ten | First |")
-    print("|---|---|---|---|---|---|")
-    for kind in [*sorted({result.kind for result in results}), "all"]:
-        chosen = [result for result in results if kind in (result.kind, "all")]
+    def row(title: str, chosen: list[Result]) -> tuple[object, ...]:
         ranks = [result.shown_by.rank for result in chosen if result.shown_by]
-        counts = (
-            sum(bool(result.needed) for result in chosen),
-            len(ranks),
-            sum(r <= 10 for r in ranks),
-            ranks.count(1),
-        )
-        print(f"| {kind} | {len(chosen)} | " + " | ".join(map(str, counts)) + " |")
+        found = sum(result.needed is not None for result in chosen)
+        return title, len(chosen), found, len(ranks), sum(rank <= 10 for rank in ranks), ranks.count(1)
+
+    rows = [row(kind, [result for result in results if result.case.fault.kind == kind]) for kind in KINDS]
+    rows += (
+        row("all", results),
+        row("those that lose a state within the registers", [r for r in results if r.case.loss == "within"]),
+    )
+    print_table(
+        "Faults",
+        ["Kind", "Kept", "Found with the reference", "Listed with no hint", "In the top ten", "First"],
+        rows,
+    )
     added = Counter(result.needed for result in results)
     leading = Counter(result.shown_by.origin for result in results if result.shown_by)
-    print("\n| Generator | Adds with the reference | Proposed the best finding with no hint |\n|---|---|---|")
-    for generator in _ADDED_IN_TURN:
-        print(f"| {generator} | {added[generator]} | {leading[generator]} |")
+    heading = [
+        "Generator",
+        "Faults that it adds, with the reference",
+        "Best findings that it proposed, with no hint",
+    ]
+    print_table("Generators", heading, ((name, added[name], leading[name]) for name in _ADDED_IN_TURN))
 
 
 if __name__ == "__main__":

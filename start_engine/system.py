@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 
-from start_engine.circuit.aig import TRUE, Circuit
+from start_engine.circuit.aig import TRUE, Builder, Circuit
 from start_engine.cubes import Cube
 
 Word = tuple[int, ...]
 """The state bits of one register, least significant first."""
+
+_NEIGHBOUR_GATES = 1_000_000
+"""How many gates are looked at, over all words, to find their neighbours."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,29 +60,48 @@ class System:
         literals = (*self.circuit.latch_literals, *self.state, *self.events, *self.circuit.bads)
         return {variable: row for row, variable in enumerate(dict.fromkeys(x >> 1 for x in literals))}
 
-    @cached_property
-    def reads(self) -> tuple[int, ...]:
-        """For each word, a mask of the words that its next value depends on."""
-        circuit = self.circuit
-        masks = [0] * circuit.variables
-        latches_of = [self._latches_behind(word) for word in self.words]
-        for index, latches in enumerate(latches_of):
-            for variable in latches:
-                masks[variable] |= 1 << index
-        left, right = circuit.operands
-        for gate in range(circuit.first_gate, circuit.variables):
-            masks[gate] = masks[left[gate] >> 1] | masks[right[gate] >> 1]
-        reads = [0] * len(self.words)
-        for index, latches in enumerate(latches_of):
-            for variable in latches:
-                reads[index] |= masks[circuit.latches[variable - circuit.first_latch].next >> 1]
-        return tuple(reads)
+    def reads(self, word: int) -> list[int]:
+        """The other words that a word's next value depends on, as far as a bounded search sees."""
+        if word not in self._reads:
+            circuit, owners = self.circuit, self._owners
+            left, right = circuit.operands
+            queue = [
+                circuit.latches[latch].next >> 1 for bit in self.words[word] for latch in self._latches[bit]
+            ]
+            seen, first_gate = set(queue), circuit.first_gate
+            for variable in islice(queue, len(queue) + _NEIGHBOUR_GATES // len(self.words) + 50):
+                if variable >= first_gate and variable not in owners:
+                    fresh = {left[variable] >> 1, right[variable] >> 1} - seen
+                    seen |= fresh
+                    queue += fresh
+            self._reads[word] = list(dict.fromkeys(owners[v] for v in queue if owners.get(v, word) != word))
+        return self._reads[word]
 
-    def _latches_behind(self, word: Word) -> list[int]:
-        circuit = self.circuit
-        cone = circuit.cone(map(self.literal, word), across_latches=False) - self._reset_cone
-        return [variable for variable in cone if circuit.first_latch <= variable < circuit.first_gate]
+    def has_logic_for(self, bit: int) -> bool:
+        """Whether there are gates that could make a cube's literal true, as against constants and holding."""
+        circuit, latches = self.circuit, self._latches[abs(bit)]
+        if len(latches) != 1:
+            return False
+        following, own = circuit.latches[latches[0]].next, circuit.first_latch + latches[0]
+        cone = sorted(circuit.cone([following], across_latches=False))
+        image = {variable: 2 * variable for variable in (0, *cone)} | {own: int(bit < 0)}
+        Builder(circuit.variables, 0).copy(circuit, (v for v in cone if v >= circuit.first_gate), image)
+        return image[following >> 1] ^ (following & 1) != image[own]
 
     @cached_property
-    def _reset_cone(self) -> set[int]:
-        return self.circuit.cone([self.counted], across_latches=False)
+    def _reads(self) -> dict[int, list[int]]:
+        return {}
+
+    @cached_property
+    def _latches(self) -> dict[int, list[int]]:
+        """The latches that hold each state bit."""
+        circuit = self.circuit
+        resetting = circuit.cone([self.counted], across_latches=False)
+        cones = (circuit.cone([literal], across_latches=False) - resetting for literal in self.state)
+        span = range(circuit.first_latch, circuit.first_gate)
+        return {bit: [v - span.start for v in cone if v in span] for bit, cone in enumerate(cones, 1)}
+
+    @cached_property
+    def _owners(self) -> dict[int, int]:
+        """The word that each variable of the state belongs to."""
+        return {self.literal(bit) >> 1: word for bit, word in self._word_of.items() if self.literal(bit) >> 1}

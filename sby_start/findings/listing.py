@@ -128,7 +128,7 @@ class Listing:
             cubes=loss.patterns,
             source=tuple(dict.fromkeys(lines)),
             testbench=notes.testbench,
-            priority=entry.score.priority,
+            priority="high" if entry.verdict == "unwanted" else entry.score.priority,
             reason=entry.score.reason,
             verdict_reason=entry.verdict_reason,
             guards=notes.guards,

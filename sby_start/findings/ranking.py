@@ -42,17 +42,21 @@ class Ranker:
             self._scores[loss] = self._of_register(loss) if len(loss.words) == 1 else self._of_relation(loss)
         score = self._scores[loss]
         if score.points >= _MEDIUM and self._unread.issuperset(loss.words):
-            score = Score(score.points * 0.6, f"{score.reason}, but no output depends on it")
+            score = Score(score.points * 0.6, f"{score.reason}; no output depends on it")
+        if not notes.covers and any(self._subject.registers[word].formal_only for word in loss.words):
+            return Score(4, "the register is there only for the formal properties")
         if notes.covers:
             score = Score(99, "a cover statement waits for it")
         elif notes.assumptions:
             score = Score(
                 max(score.points, 70 if len(loss.words) == 1 else 45), "it is lost only to an assumption"
             )
+        if loss.depth is not None and notes.reference_reaches:
+            return Score(60, "the reference reaches it, but here it may only be deep")
         if loss.depth is not None:
             return Score(
                 score.points * (0.4 if loss.named and len(loss.words) == 1 else 0.15),
-                f"{score.reason}, but it may only be deep",
+                f"{score.reason}; it may only be deep",
             )
         return score
 
@@ -142,10 +146,14 @@ class Ranker:
             return Score(20, "the register is one-hot")
         if left is not None and all(value in named or value in values for value in left):
             return Score(36, "these codes are not used")
-        if values.outside and len(values.outside) == 1 and values.outside[0][0] == 0:
-            peak = values.outside[0][1]
-            if peak in named:
-                return Score(46, f"it counts up to {peak}, a bound that the source gives")
+        from_zero = values.outside and len(values.outside) == 1 and values.outside[0][0] == 0
+        peak = values.outside[0][1] if values.outside and from_zero else None
+        if peak in named:
+            return Score(46, f"it counts up to {peak}, a bound that the source gives")
+        stuck = [cube[0] for cube in loss.copies[0] if len(cube) == 1]
+        if len(stuck) == len(loss.copies[0]) and any(map(self._subject.system.has_logic_for, stuck[:4])):
+            return Score(66 if peak is None else 56, "there is logic to change these bits, but it never does")
+        if peak is not None:
             return Score(50, f"it never gets past {peak}")
         if values.share <= _SMALL_HOLE:
             return Score(60, "a few values are missing from a register that takes all others")
@@ -164,7 +172,7 @@ class Ranker:
         if loss.sampled:
             return Score(
                 12 - min(len(loss.words), 8) / 2,
-                "a relation between single bits, as pointer arithmetic gives",
+                "a relation between bits of several registers",
             )
         if all(len(register.bits) == 1 for register in registers) and len(cubes) * 2 == 1 << len(registers):
             return Score(8, "one flag is a copy or a function of the rest")

@@ -10,8 +10,8 @@ from pathlib import Path
 from sby_start.findings.losses import Loss
 from sby_start.pipeline.checkpoint import load_source
 from sby_start.pipeline.clock import Clock
+from sby_start.pipeline.launch import open_workers
 from sby_start.pipeline.review import Review
-from sby_start.pipeline.session import open_workers
 from sby_start.pipeline.sources import reference_design, start_reading
 from sby_start.pipeline.subject import Subject
 from sby_start.report import html, store

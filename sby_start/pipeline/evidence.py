@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Literal
 
 from sby_start.findings.listing import Entry
 from sby_start.findings.losses import Loss
 from sby_start.findings.notes import Notes
+from sby_start.options import HuntOptions
 from sby_start.pipeline.reference import Reference
 from sby_start.pipeline.subject import Subject
 from sby_start.report.folder import TESTS, WORK
@@ -23,12 +23,13 @@ from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.reach.samples import members
 from start_engine.search.search import Search
-from yosys_scripts.design import Design
 
 _SECONDS = 2.0
 _SHOWN_GUARDS = 3
 _MOST_GUARDS = 300
 _KNOWN_WAYS = 12
+_SHORT_RUN = 200
+_LONGEST_NEAR_MISS = 10_000
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,14 @@ class Test:
 
 class Evidence:
     def __init__(
-        self, subject: Subject, search: Search, reference: Reference | None, notes: Mapping[str, Notes]
+        self,
+        options: HuntOptions,
+        subject: Subject,
+        search: Search,
+        reference: Reference | None,
+        notes: Mapping[str, Notes],
     ) -> None:
+        self._options = options
         self._subject = subject
         self._search = search
         self._reference = reference
@@ -78,7 +85,7 @@ class Evidence:
         found.sort(key=lambda approach: self._unsteadiness(2 * approach.guard) if approach.guard else 0)
         lines = (line for approach in found if approach.guard for line in self._lines[approach.guard][:1])
         self._notes[loss.id].guards = tuple(dict.fromkeys(self._dead_branches(loss) or lines))[:_SHOWN_GUARDS]
-        if not found:
+        if not found or pool.depth(int(starts[found[0].anchor])) > _LONGEST_NEAR_MISS:
             return None
         way = pool.trace(int(starts[found[0].anchor]))
         return way.first(len(way) - 1).followed_by(found[0].inputs)
@@ -115,7 +122,7 @@ class Evidence:
 
     def _nearest(self, loss: Loss) -> Trace:
         pool = self._search.pool
-        return pool.trace(pool.earliest(pool.nearest(loss.cubes[0])))
+        return pool.trace(pool.earliest(pool.nearest(loss.cubes[0], pool.within(_SHORT_RUN) or None)))
 
     async def _expose(self, reference: Reference, loss: Loss, near_miss: Trace) -> None:
         cubes, driven = reference.cubes(loss), frozenset(reference.subject.driven.values())
@@ -147,21 +154,20 @@ class Evidence:
             "regression" if entry.verdict == "wanted" else "near-miss", near_miss or self._nearest(loss)
         )
 
-    def write(self, entry: Entry, design: Design, folder: Path) -> None:
+    def write(self, entry: Entry) -> None:
         loss, notes = entry.loss, self._notes[entry.loss.id]
         test = self._tests.get(loss.id)
         if test is None or (test.kind == "regression") != (entry.verdict == "wanted"):
             test = self._test(entry)
-        notes.testbench, notes.be_test = self.save(loss.id, loss.never, loss.patterns, test, design, folder)
+        notes.testbench, notes.be_test = self.save(loss.id, loss.never, loss.patterns, test)
 
-    def save(
-        self, key: str, title: str, cubes: Sequence[Pattern], test: Test, design: Design, folder: Path
-    ) -> tuple[str | None, BeTest]:
+    def save(self, key: str, title: str, cubes: Sequence[Pattern], test: Test) -> tuple[str | None, BeTest]:
         """Write the testbench, the waveform and the stimulus, and return their records."""
         subject, other = self._subject, self._reference.subject if self._reference else None
         names = {name for cube in cubes for name in cube}
         waveform = (other if other and test.kind == "exposing" else subject).waveform(test.trace, names)
         testbench, dump, stimulus = (f"{TESTS}/{key}{ending}" for ending in ("_tb.v", ".vcd", ".json"))
+        folder = self._options.output
         draft = folder / WORK
         (draft / TESTS).mkdir(parents=True, exist_ok=True)
         write_vcd(draft / dump, subject.symbols, waveform)
@@ -169,13 +175,13 @@ class Evidence:
         if subject.is_verilog:
             write_testbench(
                 draft / testbench,
-                design,
+                self._options.design,
                 subject.symbols,
                 waveform,
                 [cube for cube in cubes if not other or cube.keys() <= other.index_of.keys()] or cubes,
                 title=title,
                 kind=test.kind,
-                init="any" if subject.init == "any" else "zero",
+                init=self._options.init,
                 reference=other.symbols if other else None,
             )
         (folder / TESTS).mkdir(exist_ok=True)

@@ -21,6 +21,10 @@ _MOST_LITERALS = 20_000
 _MOST_SUSPECTS = 8
 
 
+class ZeroPowerUpExcluded(InputError):
+    """The assumptions are contradictory only because registers with no initial value start at 0."""
+
+
 class Inquiry:
     """Each method takes losses in order of interest, and adds to their notes."""
 
@@ -42,6 +46,9 @@ class Inquiry:
         if found:
             return
         system, statements = self._subject.system, self._subject.symbols.assumptions
+        free = self._subject.any_power_up
+        if found is False and free is not system and await find_a_state(self._search_of(free, "power-up")):
+            raise ZeroPowerUpExcluded("the assumptions rule out powering up at zero; hunt with --init any")
         kept = dict(zip(range(len(statements)), system.circuit.constraints, strict=True))
         for index in list(kept) if found is False else ():
             others = tuple(literal for other, literal in kept.items() if other != index)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from sby_start.findings.losses import Loss
+from sby_start.findings.losses import Loss, finding_id
 from sby_start.findings.notes import Notes
 from sby_start.findings.wording import describe
 from sby_start.pipeline.subject import Subject
+from sby_start.report.records import Finding
+from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.errors import InputError
 from start_engine.reach.samples import lowest
@@ -60,14 +62,29 @@ class Reference:
             map(self.search.ledger.is_lost, cubes)
         )
 
-    def overflows(self) -> list[tuple[int, list[Cube]]]:
-        """The design's words that are too narrow for a value of the reference, with its extra bits."""
-        extras = ((word, self.pairing.extra_bits(word)) for word in self.pairing.words)
-        return [
-            (word, [(bit,) for bit in bits])
-            for word, bits in extras
-            if any(map(self.search.pool.having, bits))
-        ]
+    def overflows(self) -> Iterator[tuple[Finding, Trace]]:
+        """For each register that is too narrow for a value of the reference, a finding and a run to it."""
+        pool = self.search.pool
+        for word in self.pairing.words:
+            extra = self.pairing.extra_bits(word)
+            if samples := next(filter(None, map(pool.having, extra)), 0):
+                register = self._design.registers[word]
+                patterns = tuple(self.subject.pattern((bit,)) for bit in extra)
+                finding = Finding(
+                    id=finding_id(patterns),
+                    rank=0,
+                    status="proved",
+                    verdict="unwanted",
+                    origin="reference",
+                    never=f"{register.name} >= {1 << len(register.bits)}",
+                    cubes=patterns,
+                    source=(str(register.source),),
+                    priority="high",
+                    reason=f"the register has only {len(register.bits)} bits",
+                    verdict_reason="the reference's is wider, and reaches such a value",
+                    any_power_up=True,
+                )
+                yield finding, pool.trace(pool.earliest(samples))
 
     def warnings(self) -> list[str]:
         ours, theirs = self._design.registers, self.subject.registers

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Awaitable, Sequence
+from collections.abc import Awaitable, Iterator, Sequence
 from dataclasses import replace
 
 from sby_start.findings.listing import Entry, Listing
-from sby_start.findings.losses import Loss, finding_id
+from sby_start.findings.losses import Loss
 from sby_start.options import HuntOptions
 from sby_start.pipeline.clock import Clock
 from sby_start.pipeline.evidence import Evidence, Test
@@ -15,6 +15,7 @@ from sby_start.pipeline.inquiry import Inquiry
 from sby_start.pipeline.reference import Reference
 from sby_start.pipeline.subject import Subject
 from sby_start.report.records import Finding
+from sby_start.report.review import VERDICTS
 from sby_start.waivers import Waiver
 from start_engine.search.campaign import simulating
 from start_engine.search.search import FIRST_ATTEMPTS, Search, together
@@ -35,7 +36,6 @@ class Review:
         clock: Clock,
         waivers: Sequence[Waiver] = (),
     ) -> None:
-        self._options = options
         self._subject = subject
         self._clock = clock
         self._waivers = waivers
@@ -47,7 +47,7 @@ class Review:
             search = Search(corrected.system, workers, clock.search_end, options.seed, "reference ")
             search.troubles = self.search.troubles
             self.reference = Reference(subject, corrected, search)
-        self._evidence = Evidence(subject, self.search, self.reference, self.listing.notes)
+        self._evidence = Evidence(options, subject, self.search, self.reference, self.listing.notes)
 
     async def begin(self) -> None:
         await self.inquiry.check_assumptions()
@@ -110,39 +110,24 @@ class Review:
         for rank, entry in enumerate(entries):
             if rank and (time.monotonic() > end or (rank >= _TESTED and entry.verdict != "unwanted")):
                 break
-            self._evidence.write(entry, self._options.design, self._options.output)
+            self._evidence.write(entry)
         findings = self.listing.findings(entries)
         if not any(finding.verdict == "unwanted" for finding in findings):
-            findings = (*self._too_narrow(), *findings)
+            findings = tuple(
+                sorted((*self._too_narrow(), *findings), key=lambda f: VERDICTS.index(f.verdict))
+            )
         return tuple(replace(finding, rank=rank) for rank, finding in enumerate(findings, 1))
 
-    def _too_narrow(self) -> list[Finding]:
+    def _too_narrow(self) -> Iterator[Finding]:
         """The reference uses bits that a register lacks. This is a finding if nothing else shows the bug."""
-        if not self.reference:
-            return []
-        corrected, pool = self.reference.subject, self.reference.search.pool
-        findings = []
-        for word, cubes in self.reference.overflows():
-            register, patterns = self._subject.registers[word], tuple(map(corrected.pattern, cubes))
-            key, never = finding_id(patterns), f"{register.name} >= {1 << len(register.bits)}"
-            test = Test("exposing", pool.trace(pool.earliest(next(filter(None, map(pool.where, cubes))))))
-            testbench, be_test = self._evidence.save(
-                key, never, patterns, test, self._options.design, self._options.output
-            )
-            finding = Finding(
-                key, 0, "proved", "unwanted", "reference", never, patterns, (str(register.source),), testbench
-            )
-            findings.append(
-                replace(
-                    finding,
-                    priority="high",
-                    reason=f"the register has only {len(register.bits)} bits",
-                    verdict_reason="the reference's is wider, and reaches such a value",
-                    any_power_up=True,
-                    be_test=be_test,
-                )
-            )
-        return findings
+        reasons = {waiver.id: waiver.reason for waiver in self._waivers}
+        for finding, trace in self.reference.overflows() if self.reference else ():
+            test = Test("exposing", trace)
+            testbench, be_test = self._evidence.save(finding.id, finding.never, finding.cubes, test)
+            if finding.id in reasons:
+                yield replace(finding, verdict="wanted", verdict_reason=f"waived: {reasons[finding.id]}")
+            else:
+                yield replace(finding, testbench=testbench, be_test=be_test)
 
     def warnings(self) -> list[str]:
         warnings = [
@@ -151,7 +136,8 @@ class Review:
         ]
         for waiver in self._waivers:
             cubes = [self._subject.cube(pattern) for pattern in waiver.cubes]
-            if None in cubes:
+            widened = self.reference and None not in map(self.reference.subject.cube, waiver.cubes)
+            if None in cubes and not widened:
                 warnings.append(
                     f"Waiver {waiver.id} ({waiver.never}) is stale: a register is gone or has another width."
                 )

@@ -19,18 +19,9 @@ from sby_start.report.store import save_report
 from start_engine.search.campaign import Campaign, explore
 from start_engine.search.contrasting import Contrasting
 from start_engine.search.search import together
-from start_engine.workers.base import Workers
-from start_engine.workers.cluster import ClusterWorkers
-from start_engine.workers.local import LocalWorkers
 
 _TICK_SECONDS = 0.5
 _REPORTING_SHARE = 0.1
-
-
-async def open_workers(options: HuntOptions) -> Workers:
-    if options.scheduler:
-        return await ClusterWorkers.connect(options.scheduler, options.jobs)
-    return LocalWorkers(options.jobs)
 
 
 class Session:
@@ -107,7 +98,8 @@ class Session:
         """Publish after each proof, but spend only a small share of the time on it."""
         while True:
             with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(self._news.wait(), _TICK_SECONDS)
+                async with asyncio.timeout(_TICK_SECONDS):
+                    await self._news.wait()
             self._news.clear()
             began = time.monotonic()
             self._publish()

@@ -124,6 +124,7 @@ class Subject:
                 Guard(self.literal(g.value), self.words_named(g.steers)) for g in self.symbols.guards
             ),
             urgent=urgent,
+            incidental=frozenset(i for i, register in enumerate(self.registers) if register.formal_only),
             names=tuple(self.index_of),
         )
 

@@ -26,6 +26,8 @@ class Hints:
     guards: tuple[Guard, ...] = ()
     urgent: frozenset[int] = frozenset()
     """The words that the user asked about."""
+    incidental: frozenset[int] = frozenset()
+    """Words that are no part of the hardware, so that relations with them say nothing."""
     names: tuple[str, ...] = ()
 
     def name(self, word: int) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from start_engine.candidates.hints import Hints
 from start_engine.cubes import Cube, cube_of, value_cube
 from start_engine.reach.novelty import NARROW
-from start_engine.reach.samples import Samples, members
+from start_engine.reach.samples import Samples
 
 _FEW_VALUES = 20
 _SMALL_FAMILY = 4
@@ -30,11 +30,12 @@ class Relations:
     def __init__(self, pool: Samples, hints: Hints) -> None:
         system = pool.system
         loners = (w for w in range(len(system.words)) if len(hints.family_of.get(w, ())) <= _SMALL_FAMILY)
-        self._atoms = {word: atoms for word in loners if (atoms := _atoms(pool, hints, word))}
-        mask = sum(1 << word for word in self._atoms)
-        self._reads = {
-            word: members(system.reads[word] & mask & ~(1 << word)).tolist() for word in self._atoms
+        self._atoms = {
+            word: atoms
+            for word in loners
+            if word not in hints.incidental and (atoms := _atoms(pool, hints, word))
         }
+        self._reads = {word: [w for w in system.reads(word) if w in self._atoms] for word in self._atoms}
 
     def pairs(self) -> Iterator[list[Cube]]:
         done = set()

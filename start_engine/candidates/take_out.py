@@ -5,15 +5,15 @@ from __future__ import annotations
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from start_engine.circuit.simulate import Simulator, Trace
 from start_engine.circuit.unroll import Unrolled, unroll
 from start_engine.cubes import Cube, cube_of
-from start_engine.pqe import Solver
+from start_engine.pqe import Solver, reuse  # noqa: F401  Loaded once here, and not in each forked worker.
+from start_engine.pqe.solver import Strategy
 from start_engine.system import System
 
-Strategy = Literal["reuse", "paper"]
 _CLAUSES_PER_TARGET = 5
 
 

@@ -56,6 +56,7 @@ class Targets:
         self._pool = pool
         self._system = pool.system
         self._hints = hints
+        self._apart = hints.incidental | hints.family_of.keys()
         self._random = random.Random(seed)
 
     def problems(self, scope: Scope, depth: int, bits: int, whole_families: bool) -> Iterator[Problem]:
@@ -101,14 +102,14 @@ class Targets:
         return Problem(word, trace.first(len(trace) - depth), depth, observed)
 
     def _neighbourhood(self, index: int) -> tuple[int, ...]:
-        words, reads = self._system.words, self._system.reads
+        words = self._system.words
         bits, seen = list(words[index]), {index}
         queue = [index]
         for word in queue:
-            nearby = [other for other in members(reads[word]).tolist() if other not in seen]
+            nearby = [other for other in self._system.reads(word) if other not in seen]
             self._random.shuffle(nearby)
             for other in nearby:
-                if len(words[other]) <= _NEIGHBOUR_WIDTH and other not in self._hints.family_of:
+                if len(words[other]) <= _NEIGHBOUR_WIDTH and other not in self._apart:
                     if len(bits) + len(words[other]) > len(words[index]) + _NEIGHBOURHOOD_BITS:
                         return tuple(sorted(bits))
                     seen.add(other)

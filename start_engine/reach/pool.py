@@ -73,6 +73,10 @@ class Pool(Samples):
         """The number of clock ticks on the known way from power-up to a sample."""
         return int(self._places[sample, 3])
 
+    def within(self, depth: int) -> int:
+        """The samples that are at most so deep."""
+        return self.everything & as_set(pack(self._places[:, 3] <= depth))
+
     def earliest(self, samples: int) -> int:
         """The member of a set with the shortest trace."""
         listed = members(samples)

@@ -8,8 +8,8 @@ from collections.abc import Awaitable, Collection
 from itertools import count
 
 from start_engine.candidates.hints import Hints
-from start_engine.candidates.take_out import Strategy
 from start_engine.cubes import Cube
+from start_engine.pqe.solver import Strategy
 from start_engine.search.eliminating import Eliminating
 from start_engine.search.ledger import Origin
 from start_engine.search.search import Search, together

@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import asyncio
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Iterator
 from functools import partial
 from itertools import islice
 
 from start_engine.candidates.hints import Hints
-from start_engine.candidates.take_out import Harvest, Problem, Strategy, take_out_all
+from start_engine.candidates.take_out import Harvest, Problem, take_out_all
 from start_engine.candidates.targets import ROUNDS, Round, Targets
 from start_engine.cubes import Cube
-from start_engine.search.search import Search
+from start_engine.pqe.solver import Strategy
+from start_engine.search.search import FIRST_ATTEMPTS, Search, together
 from start_engine.workers.base import JobLost
 
 _PROBLEM_SECONDS = 0.4
 _JOB_SECONDS = 0.1
 """Quick problems are bundled into jobs of about this length."""
 _MOST_ADDED_BACK = 3
+_Guess = tuple[Cube, Round]
 
 
 class Eliminating:
@@ -30,8 +32,10 @@ class Eliminating:
         self._strategy = strategy
         self._depth = depth
         self._targets = Targets(search.pool, hints, seed)
-        self._pending: list[Cube] = []
-        self._proving = asyncio.Lock()
+        self._pending: asyncio.Queue[_Guess] = asyncio.Queue()
+        self._stubborn: asyncio.Queue[_Guess] = asyncio.Queue()
+        self._fruitful: set[tuple[int, ...]] = set()
+        self._paying: set[Round] = set()
         self._generalised: set[Cube] = set()
         self._bundle = 1
         self.rounds_done = 0
@@ -40,45 +44,31 @@ class Eliminating:
         self.solved: Counter[int] = Counter()
 
     async def run(self) -> None:
-        """Go through the rounds, then repeat those that still pay."""
-        paying = []
-        for number, plan in enumerate(ROUNDS):
-            if number >= self.rounds_done:
-                if await self._round(plan):
-                    paying.append(plan)
-                self.rounds_done = number + 1
-        while paying:
-            paying = [plan for plan in paying if await self._round(plan)]
+        await together(self._take_out(), self._prove(), self._prove_again(), until=asyncio.FIRST_COMPLETED)
 
-    async def _round(self, plan: Round) -> bool:
-        """Returns whether the round proved something about a group of words that nothing was known of."""
-        known = self._groups()
+    async def _take_out(self) -> None:
+        """Go through the rounds, then repeat those that still pay."""
+        rounds = list(ROUNDS[self.rounds_done :])
+        for plan in rounds:
+            await self._round(plan)
+            self.rounds_done += 1
+        while rounds:
+            await self._pending.join()
+            await self._stubborn.join()
+            rounds, self._paying = [plan for plan in rounds if plan in self._paying], set()
+            for plan in rounds:
+                await self._round(plan)
+
+    async def _round(self, plan: Round) -> None:
         self._bundle = 1
         problems = self._targets.problems(*plan._replace(depth=self._depth or plan.depth))
-        await self._search.each(self._bundles(problems), self._solve)
-        return not self._groups() <= known
-
-    def _groups(self) -> set[tuple[int, ...]]:
-        search = self._search
-        return {
-            search.system.words_of(cube) for cube, origin in search.ledger.proved.items() if origin == "pqe"
-        }
+        await self._search.each(self._bundles(problems), lambda bundle: self._harvest(bundle, plan))
 
     def _bundles(self, problems: Iterator[Problem]) -> Iterator[list[Problem]]:
         while bundle := list(islice(problems, self._bundle)):
             yield bundle
 
-    async def _solve(self, problems: list[Problem]) -> None:
-        search = self._search
-        await self._harvest(problems)
-        if not self._proving.locked():  # Else the running proof will pick these up when it is done.
-            async with self._proving:
-                while self._pending:
-                    cubes, self._pending = self._pending, []
-                    await search.decide(cubes, "pqe")
-                    self._pending += self._alike([cube for cube in cubes if cube in search.ledger.proved])
-
-    async def _harvest(self, problems: list[Problem]) -> None:
+    async def _harvest(self, problems: list[Problem], plan: Round) -> None:
         search = self._search
         seconds = _PROBLEM_SECONDS * max(1, problems[0].depth / 4)
         job = partial(take_out_all, search.system, problems, self._strategy, seconds)
@@ -91,35 +81,66 @@ class Eliminating:
                 )
             else:  # Try them one by one, so that only the one at fault is lost.
                 search.troubles.append(f"A job of PQE targets was run again: {loss}.")
-                await search.each(([problem] for problem in problems), self._harvest)
+                await search.each(problems, lambda problem: self._harvest([problem], plan))
             return
         each = sum(harvest.seconds for harvest in harvests) / len(problems)
         self._bundle = max(1, min(2 * self._bundle, int(_JOB_SECONDS / each)))
         for problem, harvest in zip(problems, harvests, strict=True):
-            self._gather(problem, harvest)
+            self._gather(problem, harvest, plan)
 
-    def _gather(self, problem: Problem, harvest: Harvest) -> None:
+    def _gather(self, problem: Problem, harvest: Harvest, plan: Round) -> None:
         """A local invariant may let in a state of the pool. Then some of the dropped literals go back in."""
         self.targets[problem.word] += harvest.targets
         self.solved[problem.word] += harvest.solved
         for cube, state in harvest.cubes.items():
             if narrowed := self._search.pool.exclude(cube, state, _MOST_ADDED_BACK):
-                self._pending.append(narrowed)
+                self._pending.put_nowait((narrowed, plan))
             else:
                 self._search.ledger.refuted += 1
 
-    def _alike(self, cubes: list[Cube]) -> list[Cube]:
+    async def _prove(self) -> None:
+        """The first attempt has a queue of its own, so that a hard cube keeps no easy one waiting."""
+        async for guesses in _batches(self._pending):
+            await self._search.decide(guesses, "pqe", attempts=1)
+            for guess in self._settle(guesses):
+                self._stubborn.put_nowait(guess)
+
+    async def _prove_again(self) -> None:
+        async for guesses in _batches(self._stubborn):
+            await self._search.persist(guesses, FIRST_ATTEMPTS)
+
+    def _settle(self, guesses: dict[Cube, Round]) -> list[_Guess]:
+        """A round pays if it proves something about a new group of words. Returns the guesses still open."""
+        ledger = self._search.ledger
+        for cube in guesses.keys() & ledger.proved.keys():
+            if (words := self._search.system.words_of(cube)) not in self._fruitful:
+                self._fruitful.add(words)
+                self._paying.add(guesses[cube])
+            for alike in self._alike(cube):
+                self._pending.put_nowait((alike, guesses[cube]))
+        return [guess for guess in guesses.items() if guess[0] in ledger.open]
+
+    def _alike(self, cube: Cube) -> list[Cube]:
         """What holds of one word of a memory may well hold of the others."""
         system = self._search.system
-        guesses = []
-        for cube in cubes:
-            word, *others = system.words_of(cube)
-            if not others and cube not in self._generalised:
-                shifts = (
-                    system.words[w][0] - system.words[word][0] for w in self._hints.family_of.get(word, ())
-                )
-                guesses += [
-                    tuple(bit + shift if bit > 0 else bit - shift for bit in cube) for shift in shifts
-                ]
-                self._generalised.update(guesses)
+        word, *others = system.words_of(cube)
+        if others or cube in self._generalised:
+            return []
+        shifts = (
+            system.words[other][0] - system.words[word][0] for other in self._hints.family_of.get(word, ())
+        )
+        guesses = [
+            tuple(bit + shift if bit > 0 else bit - shift for bit in cube) for shift in shifts if shift
+        ]
+        self._generalised.update(guesses)
         return guesses
+
+
+async def _batches(queue: asyncio.Queue[_Guess]) -> AsyncIterator[dict[Cube, Round]]:
+    """All that is waiting, each time the last batch has been dealt with."""
+    while True:
+        batch = [await queue.get()]
+        batch += (queue.get_nowait() for _ in range(queue.qsize()))
+        yield dict(batch)
+        for _ in batch:
+            queue.task_done()

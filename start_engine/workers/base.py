@@ -35,10 +35,8 @@ class Workers(ABC):
         await self._admit(line)
         began = time.monotonic()
         try:
-            return cast(
-                Result,
-                await asyncio.wait_for(self._execute(job.func, job.args), 2 * seconds + _GRACE_SECONDS),
-            )
+            async with asyncio.timeout(2 * seconds + _GRACE_SECONDS):
+                return cast(Result, await self._execute(job.func, job.args))
         except TimeoutError:
             raise JobLost("its worker hung") from None
         finally:

@@ -29,10 +29,18 @@ class ClusterWorkers(Workers):
             import distributed
         except ImportError:
             raise ToolError("--scheduler needs Dask; install the 'cluster' extra of sby-start") from None
+        client: Any = None
         try:
-            options = {"asynchronous": True, "set_as_default": False, "timeout": _CONNECT_SECONDS}
-            workers = cls(await distributed.Client(address, **options), count)  # type: ignore[no-untyped-call]
+            settings: dict[str, Any] = {
+                "asynchronous": True,
+                "set_as_default": False,
+                "timeout": _CONNECT_SECONDS,
+            }
+            client = distributed.Client(address, **settings)  # type: ignore[no-untyped-call]
+            workers = cls(await client, count)
         except (OSError, ValueError) as error:
+            if client:
+                await client.close()
             raise InputError(f"no Dask scheduler answers at {address} ({error}); check the address") from None
         await workers._recount()
         return workers

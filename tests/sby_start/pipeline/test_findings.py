@@ -67,6 +67,24 @@ def test_contradictory_assumptions_are_named(tmp_path):
         hunted(tmp_path, written(tmp_path, module(body)))
 
 
+def test_assumptions_that_rule_out_a_zero_power_up_are_not_contradictory(tmp_path):
+    body = "reg [1:0] q; always @(posedge clk) q <= {q[0], q[1]}; initial assume (q != 0);"
+    report = hunted(tmp_path, written(tmp_path, module(body)))
+    assert (report.model.init, report.findings[0].never) == ("any", "q == 0")
+    assert "--init any" in report.warnings[0]
+
+
+def test_a_flag_in_a_register_whose_logic_never_fires_ranks_above_a_tied_one(tmp_path):
+    body = """
+    reg [2:0] n; always @(posedge clk) n <= n > 4 ? 0 : n + a;
+    always @(posedge clk) begin status <= {a, status[1] | &n[2:1], b}; padded <= {a, 1'b0, b}; end"""
+    report = hunted(
+        tmp_path, written(tmp_path, module(body, "input a, input b, output reg [2:0] status, padded"))
+    )
+    assert finding(report, "status[1] == 1").priority == "high"
+    assert finding(report, "padded[1] == 1").priority == "medium"
+
+
 def test_relations_between_two_and_three_flags(tmp_path):
     body = """
     reg x, y, p, q, r;

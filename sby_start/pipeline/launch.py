@@ -1,0 +1,68 @@
+"""Setting a hunt up around its models: the workers, the output folder, and what an earlier run left."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from sby_start.options import HuntOptions
+from sby_start.pipeline import checkpoint
+from sby_start.pipeline.clock import Clock
+from sby_start.pipeline.inquiry import ZeroPowerUpExcluded
+from sby_start.pipeline.review import Review
+from sby_start.pipeline.session import Session
+from sby_start.pipeline.sources import Source
+from sby_start.pipeline.subject import Subject
+from sby_start.report import html, store
+from sby_start.report.folder import claim
+from sby_start.report.records import Report
+from sby_start.waivers import load_waivers
+from start_engine.workers.base import Workers, run_to_end
+from start_engine.workers.cluster import ClusterWorkers
+from start_engine.workers.local import LocalWorkers
+
+_ANY_INSTEAD = "The assumptions rule out powering up at zero, so this hunt used --init any."
+
+
+def hunt_in(
+    sources: Sequence[Source], options: HuntOptions, began: float, on_progress: Callable[[Report], None]
+) -> Report:
+    """`sources` are the design, and the reference if there is one."""
+    clock = Clock(began, options.time_limit)
+    try:
+        return run_to_end(_run(sources, options, clock, on_progress))
+    except ZeroPowerUpExcluded:
+        design = replace(sources[0], warnings=(*sources[0].warnings, _ANY_INSTEAD))
+        return run_to_end(
+            _run([design, *sources[1:]], replace(options, init="any", resume=False), clock, on_progress)
+        )
+
+
+async def _run(
+    sources: Sequence[Source], options: HuntOptions, clock: Clock, on_progress: Callable[[Report], None]
+) -> Report:
+    """All that can be found wrong with the input is found before the folder is touched."""
+    source, folder = sources[0], options.output
+    waivers = load_waivers(options.waivers) if options.waivers else ()
+    subject, *corrected = (Subject(each, options.init) for each in sources)
+    start = checkpoint.Checkpoint(checkpoint.fingerprint(source, options.init))
+    if options.resume:
+        start = checkpoint.resume(folder, start.fingerprint)
+    with clock.listening():
+        async with await open_workers(options) as workers:
+            review = Review(options, subject, next(iter(corrected), None), workers, clock, waivers)
+            session = Session(options, subject, review, clock, start, source.warnings, on_progress)
+            with claim(folder, keep=options.resume):
+                store.save_options(options, folder)
+                store.save_sources(subject.symbols.files, folder, base=options.design.script_dir)
+                checkpoint.save_source(source, folder)
+                report = await session.run()
+                store.save_report(report, folder)
+                html.write_html(report, folder)
+    return report
+
+
+async def open_workers(options: HuntOptions) -> Workers:
+    if options.scheduler:
+        return await ClusterWorkers.connect(options.scheduler, options.jobs)
+    return LocalWorkers(options.jobs)
