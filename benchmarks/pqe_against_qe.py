@@ -15,7 +15,7 @@ from itertools import islice
 from statistics import median
 
 import click
-import z3
+import z3  # type: ignore[import-untyped]
 
 from benchmarks import pqe_problems as problems
 from benchmarks.pqe_problems import FIFOS, Attempt

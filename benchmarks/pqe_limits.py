@@ -50,7 +50,7 @@ def _rows(file: Path, count: int, seconds: float) -> Iterator[tuple[object, ...]
 
 
 def _write_plain_formula(circuit: Circuit, depth: int, path: Path) -> int:
-    """Every node has a variable in every frame, and the free latches' clauses come last. Gives their count."""
+    """Every node has a variable in every frame, and the clauses of Y come last. Gives the clause count."""
     left, right = circuit.operands
     nodes = len(left)
 

@@ -65,7 +65,7 @@ def non_trivial(formula: Formula, targets: Iterable[int]) -> Iterator[int]:
 
 
 def attempt(formula: Formula, targets: Sequence[int], strategy: Strategy, seconds: float) -> Attempt:
-    """Set-up is included. The limit is on processor time, so that other work on the machine counts for little."""
+    """Set-up is included. The limit is on processor time, so other work on the machine counts for little."""
     began = time.process_time()
     try:
         with _processor_limit(seconds):

@@ -48,7 +48,7 @@ def pqe(
     trace: bool,
     seed: int,
 ) -> None:
-    """Partial quantifier elimination: find clauses over the free variables that make the given ones redundant.
+    """Partial quantifier elimination: find free clauses that make the given clauses redundant.
 
     The variables on the `e` line are quantified, and all others are free. The solution is printed as
     DIMACS, after a line `c status solved` or `c status partial`.

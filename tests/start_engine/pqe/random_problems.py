@@ -6,10 +6,10 @@ from start_engine.pqe import Formula
 
 
 def random_problem(seed):
-    """A formula and its targets. Even seeds give random clauses, and odd ones a circuit."""
+    """A formula and its targets. Odd seeds give a circuit, and even ones random clauses."""
     generator = random.Random(seed)
     variables = generator.randint(4, 13)
-    clauses, free = (_circuit if seed % 2 else _clauses)(generator, variables)
+    clauses, free = (_clauses, _circuit, _hard_clauses, _circuit)[seed % 4](generator, variables)
     count = generator.choice([1, 1, 1, 2, 3, 5, len(clauses)])
     targets = generator.sample(range(len(clauses)), min(count, len(clauses)))
     return Formula(clauses, variables, frozenset(free)), targets
@@ -20,6 +20,14 @@ def _clauses(generator, variables):
     lengths = generator.choices(range(6), [0.02, 1, 12, 16, 4, 1], k=generator.randint(2, 3 * variables))
     clauses = [[_literal(generator, variables) for _ in range(length)] for length in lengths]
     return clauses, generator.sample(range(1, variables + 1), generator.randint(0, variables - 1))
+
+
+def _hard_clauses(generator, variables):
+    """Random 3-SAT near its threshold with few free variables, where START recurses deeply."""
+    every = range(1, variables + 1)
+    count = generator.randint(3 * variables, 4 * variables)
+    clauses = [[v * generator.choice([1, -1]) for v in generator.sample(every, 3)] for _ in range(count)]
+    return clauses, generator.sample(every, generator.randint(1, 3))
 
 
 def _circuit(generator, variables):
@@ -50,3 +58,71 @@ def _circuit(generator, variables):
 
 def _literal(generator, variables):
     return generator.randint(1, variables) * generator.choice([1, -1])
+
+
+def wide_problem(seed):
+    """A circuit too large for truth tables, with words, multiplexers and wide comparators."""
+    generator = random.Random(seed)
+    circuit = _Circuit()
+    width = generator.randint(16, 20)
+    words = [[circuit.fresh() for _ in range(width)] for _ in range(2)]
+    flags = [circuit.fresh() for _ in range(3)]
+    for _ in range(generator.randint(2, 7)):
+        a, b = (flag * generator.choice([1, -1]) for flag in generator.sample(flags, 2))
+        match generator.randrange(4):
+            case 0:
+                flags.append(circuit.all_of([a, b]))
+            case 1:
+                matches = circuit.all_of([bit * generator.choice([1, -1]) for bit in generator.choice(words)])
+                flags.append(circuit.all_of([a, -matches]))
+            case 2:
+                words.append([circuit.all_of([flags[-1], bit]) for bit in generator.choice(words)])
+            case 3:
+                pairs = zip(*generator.sample(words, 2), strict=True)
+                words.append([circuit.choose(flags[-1], high, low) for high, low in pairs])
+    free = [circuit.all_of([output]) for output in (*words[-1], *generator.sample(flags, 2))]
+    clauses = range(len(circuit.clauses))
+    targets = generator.sample(
+        generator.choice([clauses, clauses[-2 * len(free) :]]), generator.randint(1, 3)
+    )
+    return Formula(circuit.clauses, circuit.variables, frozenset(free)), targets
+
+
+def refusing_register(width, frames, refused):
+    """A register that starts at 0 and loads any word but one. The clauses of Y come last."""
+    circuit = _Circuit()
+    word = [-circuit.all_of([])] * width
+    for _ in range(frames):
+        data = [circuit.fresh() for _ in range(width)]
+        matches = circuit.all_of([bit if refused >> at & 1 else -bit for at, bit in enumerate(data)])
+        write = circuit.all_of([circuit.fresh(), -matches])
+        word = [circuit.choose(write, new, old) for new, old in zip(data, word, strict=True)]
+    free = [circuit.all_of([bit]) for bit in word]
+    return Formula(circuit.clauses, circuit.variables, frozenset(free))
+
+
+def parity(width):
+    """Free variables whose XOR is 0. Without the last clause it may be 1, and a solution is exponential."""
+    circuit = _Circuit()
+    bits = [circuit.fresh() for _ in range(width)]
+    total = bits[0]
+    for bit in bits[1:]:
+        total = circuit.choose(bit, -total, total)
+    return Formula([*circuit.clauses, [-total]], circuit.variables, frozenset(bits))
+
+
+class _Circuit:
+    def __init__(self):
+        self.clauses, self.variables = [], 0
+
+    def fresh(self):
+        self.variables += 1
+        return self.variables
+
+    def all_of(self, operands):
+        gate = self.fresh()
+        self.clauses += [*([-gate, each] for each in operands), [gate, *(-each for each in operands)]]
+        return gate
+
+    def choose(self, select, high, low):
+        return -self.all_of([-self.all_of([select, high]), -self.all_of([-select, low])])
