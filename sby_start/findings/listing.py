@@ -17,6 +17,8 @@ from start_engine.cubes import Cube, covers
 
 _CAUSE_MARGIN = 15
 """A loss is folded only under a cause that scores nearly as high. A harmless cause would hide it."""
+_CONSEQUENCE_POINTS = 15
+"""A folded loss is listed after all that stand on their own, but for the least telling of them."""
 
 
 class Entry(NamedTuple):
@@ -143,10 +145,6 @@ class Listing:
 
 
 def _order(entry: Entry) -> tuple[object, ...]:
-    return (
-        VERDICTS.index(entry.verdict),
-        entry.cause is not None,
-        -entry.score.points,
-        entry.loss.words,
-        entry.loss.id,
-    )
+    points = entry.score.points
+    place = min(points, _CONSEQUENCE_POINTS) if entry.cause else points
+    return VERDICTS.index(entry.verdict), -place, bool(entry.cause), -points, entry.loss.words, entry.loss.id

@@ -17,8 +17,7 @@ def sweep_word(pool: Samples, word: Word, named: Sequence[int] = ()) -> list[Cub
     """Cubes over one word that hold no known state."""
     varying = pool.varying(word)
     cubes: list[Cube] = [(x,) for bit in word for x in (bit, -bit) if not pool.having(x)]
-    small = len(varying) <= NARROW or pool.values(varying, _FEW_VALUES) is not None
-    if small and (gaps := _gaps(pool, varying)) is not None:
+    if _has_few_values(pool, word, varying, named) and (gaps := _gaps(pool, varying)) is not None:
         cubes += gaps
     elif pool.where(value_cube(word, (peak := pool.peak(word)) - 1)):
         cubes += _above(word, peak)
@@ -31,6 +30,15 @@ def sweep_word(pool: Samples, word: Word, named: Sequence[int] = ()) -> list[Cub
 def is_full(pool: Samples, word: Word) -> bool:
     """Whether every value of a word has been seen."""
     return len(word) <= NARROW and _gaps(pool, word) == []
+
+
+def _has_few_values(pool: Samples, word: Word, varying: Word, named: Sequence[int]) -> bool:
+    """A wide word with few values so far may be data that is hard to reach. Counters and codes look different."""
+    if len(word) <= NARROW or not varying or varying[-1] - varying[0] < NARROW:
+        return True
+    codes = {value_cube(word, value) for value in named}
+    seen = pool.values(word, _FEW_VALUES)
+    return seen is not None and all(cube in codes or sum(bit > 0 for bit in cube) <= 1 for cube in seen)
 
 
 def _gaps(pool: Samples, bits: Word) -> list[Cube] | None:

@@ -32,6 +32,7 @@ class Method(Enum):
 
 # `scorr` proves far more than `&scorr`, but takes seconds on a large cone. There, latches go first.
 _LARGE_CONE = 6000
+_HOPELESS_MILLISECONDS = 3
 _MERGE_LATCHES = "&get; &scl; &lcorr; &put"
 _SMALL_INDUCTION = {Method.QUICK: "scorr -k", Method.THOROUGH: "scorr", Method.TWO_STEP: "scorr -F 2"}
 _LARGE_INDUCTION = {
@@ -72,10 +73,13 @@ def prove(
 
 def _unbounded(monitor: Monitor, method: Method, folder: Path, seconds: float) -> Outcome:
     # -l reports each output as soon as it is proved, and -o keeps unproved outputs out of the hypothesis.
-    milliseconds = min(max(round(1000 * seconds / len(monitor.circuit.outputs)), 20), 200)
+    milliseconds = round(1000 * seconds / len(monitor.circuit.outputs))
+    schedule = f"-l -H {min(max(milliseconds, 20), 200)}"
+    if method is Method.QUICK and milliseconds < _HOPELESS_MILLISECONDS:
+        schedule = "-F 1"  # Only report what induction has proved.
     large = monitor.cone_size > _LARGE_CONE
     induction = (_LARGE_INDUCTION if large else _SMALL_INDUCTION)[method]
-    log = run_abc(f"read batch.aig; {induction}; pdr -a -l -o -H {milliseconds} -X trace", folder, seconds)
+    log = run_abc(f"read batch.aig; {induction}; pdr -a -o {schedule} -X trace", folder, seconds)
     outcome = Outcome({int(index) for index in re.findall(r"Proved output +(\d+) in frame", log)})
     for path in folder.glob("trace*.aiw"):
         lines = path.read_text().split("\n")

@@ -17,6 +17,8 @@ NARROW = 12
 """Each value of a word is kept as long as only this many of its low bits vary."""
 _RARE = 4
 _WIDEST_COUNTER = 64
+_BEYOND_COUNTING = 1 << 24
+"""A word that gets this far in simulation was loaded, and did not count its way there."""
 
 
 @dataclass
@@ -52,8 +54,9 @@ class Coverage:
         self.values = {
             i: seen for i, seen in self.values.items() if not seen.all() and self._is_narrow(samples, i)
         }
-        for index in self.peaks:
-            self.peaks[index] = max(self.peaks[index], samples.peak(samples.system.words[index]))
+        words = samples.system.words
+        peaks = ((index, max(known, samples.peak(words[index]))) for index, known in self.peaks.items())
+        self.peaks = {index: peak for index, peak in peaks if peak < _BEYOND_COUNTING}
         return int(news)
 
     def select(self, samples: Samples, valid: Words, cubes: Sequence[Cube]) -> tuple[list[int], list[int]]:
@@ -83,7 +86,8 @@ class Coverage:
         return sorted(novel - frontier), sorted(frontier)
 
     def _is_narrow(self, samples: Samples, index: int) -> bool:
-        return not samples.varying(samples.system.words[index][NARROW:])
+        high = samples.system.words[index][NARROW:]
+        return not any(samples.having(bit) and samples.having(-bit) for bit in high)
 
     def _narrow_values(self, samples: Samples) -> Iterator[tuple[int, NDArray[np.uint16]]]:
         system = samples.system

@@ -44,7 +44,8 @@ class Planner:
             ages = random.geometric(1 / 16, lanes * 3 // 8).clip(max=len(pool.frontier))
             forks = np.concatenate((np.array(pool.frontier)[-ages], self.rare_samples(lanes * 3 // 8)))
             parents[: len(forks)], start[:, : len(forks)] = forks, pool.latches(forks)
-            habit[:, : len(forks)] = np.array([pool.inputs(sample) for sample in forks]).T
+            earlier = random.integers(-6, 8, len(forks)).clip(min=0)
+            habit[:, : len(forks)] = np.array(list(map(pool.inputs, forks, earlier))).T
         if self._telling_inputs:
             for lane in range(0, lanes, 2):
                 habit[:, lane] = self._telling_inputs[random.integers(len(self._telling_inputs))]

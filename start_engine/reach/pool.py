@@ -68,6 +68,7 @@ class Pool(Samples):
         self._room[:, used:needed] = table
         self.table = self._room[:, :needed]
         self._sets.clear()
+        self._by_bit.clear()
 
     def depth(self, sample: int) -> int:
         """The number of clock ticks on the known way from power-up to a sample."""
@@ -85,10 +86,10 @@ class Pool(Samples):
     def latches(self, samples: NDArray[np.intp]) -> Bits:
         return self.columns(samples)[: len(self.system.circuit.latches)]
 
-    def inputs(self, sample: int) -> Bits:
-        """The inputs in the sample's own cycle."""
+    def inputs(self, sample: int, earlier: int = 0) -> Bits:
+        """The inputs in the sample's own cycle, or up to so many cycles before it."""
         run, cycle, lane, _ = self._places[sample].tolist()
-        return _lane(self._histories[run].inputs[cycle], lane)
+        return _lane(self._histories[run].inputs[max(cycle - earlier, 0)], lane)
 
     def trace(self, sample: int) -> Trace:
         parts = [self.inputs(sample)[None]]

@@ -36,6 +36,7 @@ class Samples:
         self.table = table
         self.everything = everything
         self._sets: dict[int, int] = {}
+        self._by_bit: dict[int, int] = {}
 
     def row(self, index: int, value: bool = True) -> int:
         key = 2 * index + value
@@ -49,7 +50,9 @@ class Samples:
         return self.row(self.system.watched[literal >> 1], not literal & 1)
 
     def having(self, bit: int) -> int:
-        return self.when(self.system.literal(bit))
+        if bit not in self._by_bit:
+            self._by_bit[bit] = self.when(self.system.literal(bit))
+        return self._by_bit[bit]
 
     def changing(self, word: int) -> int:
         """The samples after which a word changes, other than by a reset."""

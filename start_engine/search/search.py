@@ -30,6 +30,7 @@ FIRST_ATTEMPTS = 2
 """So many rungs are climbed at once. The rest wait for `persist`."""
 _BATCH_CUBES = 3000
 _BATCH_BITS = 6000
+_FEW = 50
 _WATCHED_CUBES = 5000
 _SIMULATION_SECONDS = 30.0
 
@@ -109,6 +110,12 @@ class Search:
         return True
 
     async def _climb(self, cubes: list[Cube], rung: int, line: str) -> None:
+        if _LADDER[rung][0] is Method.BOUNDED:
+            # A trace for one cube of a register mostly leads simulation to the others, so try a few first.
+            few = list({self.system.words_of(cube): cube for cube in self.ledger.still_open(cubes)}.values())
+            if len(few) < len(cubes) / 4 > _FEW:
+                await self._climb(few, rung, line)
+                await self.wander()
         await self.each(self._batches(cubes, rung), lambda batch: self._attempt(batch, rung, line))
 
     def _batches(self, cubes: list[Cube], rung: int) -> Iterator[list[Cube]]:
@@ -146,7 +153,11 @@ class Search:
                     self.ledger.record_proof(cube, entry.origin)
             if outcome.proved:
                 self.on_proof()
-            await self.follow(list(outcome.traces.values()))
+            traces = {cubes[index]: trace for index, trace in outcome.traces.items()}
+            while unseen := [cube for cube in traces if not self.pool.where(cube)]:
+                # Lanes that are left spare vary the traces, and that settles most of the other cubes.
+                lanes = MOST_LANES if len(traces) < len(outcome.traces) else MOST_LANES // 4
+                await self.follow([traces.pop(cube) for cube in unseen[:: -(-len(unseen) // lanes)]])
         finally:
             for entry in entries.values():
                 entry.busy = False

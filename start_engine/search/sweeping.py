@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 from collections.abc import Iterator
 from functools import partial
 
@@ -31,9 +32,24 @@ class Sweeping:
         """The states that each condition waits for, of those that simulation never made true."""
 
     async def run(self) -> None:
-        await self.words(passes=2)
-        await together(self._conditions(), self.words())
-        await together(self._persist_with_words(), self._relations())
+        """Relations are best guessed once the words have settled, but a large design cannot wait for that."""
+        search = self._search
+        search.workers.shares["sweep"] = 2
+        settled = asyncio.Event()
+
+        async def words() -> None:
+            await self.words(passes=1)
+            await together(self._conditions(), self.words())
+            settled.set()
+            await self._persist_with_words()
+
+        async def relations() -> None:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(search.seconds_left / 3):
+                    await settled.wait()
+            await self._relations()
+
+        await together(words(), relations())
 
     async def words(self, passes: int = _MOST_PASSES) -> None:
         """Each counterexample splits a gap, so sweep again until nothing new turns up."""
