@@ -29,6 +29,11 @@ class Clock:
     def elapsed(self) -> float:
         return time.monotonic() - self.began
 
+    def set_aside(self, seconds: float) -> None:
+        """Keep more time for writing, because the report has grown large."""
+        self.review_end -= seconds
+        self.end -= seconds
+
     def stop(self, why: Ending) -> None:
         """End the stage that is running."""
         self.interrupted |= why == "interrupted"

@@ -22,6 +22,8 @@ from start_engine.search.search import together
 
 _TICK_SECONDS = 0.5
 _REPORTING_SHARE = 0.1
+_WRITING_SECONDS = 2e-4
+"""For each finding and each register in the last report."""
 
 
 class Session:
@@ -44,7 +46,13 @@ class Session:
         self._search = search = review.search
         hints = subject.hints(subject.matching(options.reachable))
         self._campaign = Campaign(
-            search, hints, options.generators, options.strategy, options.depth, options.seed
+            search,
+            hints,
+            options.generators,
+            options.strategy,
+            options.depth,
+            options.seed,
+            checkpoint.rounds_done,
         )
         self._merger = Merger(subject, search.ledger)
         self._losses: list[Loss] = []
@@ -55,7 +63,6 @@ class Session:
         search.on_proof = self._news.set
         for cube, origin in checkpoint.proved:
             search.ledger.record_proof(cube, origin)
-        self._campaign.eliminating.rounds_done = checkpoint.rounds_done
 
     async def run(self) -> Report:
         clock, review = self._clock, self._review
@@ -63,6 +70,7 @@ class Session:
         ended = await clock.stage(self._hunt(), clock.search_end)
         if self._search.pool.everything:
             self._publish()
+            clock.set_aside(_WRITING_SECONDS * (len(self._findings) + len(self._subject.registers)))
             await clock.stage(self._explain(ended), clock.review_end)
             self._findings = review.conclude(self._losses)
         return self._report("interrupted" if clock.interrupted else ended)
@@ -89,7 +97,9 @@ class Session:
 
     async def _explain(self, ended: Ending) -> None:
         if ended == "time-limit":
-            await self._review.inquiry.covers(self._losses)
+            with contextlib.suppress(TimeoutError):  # The last proofs have not been judged yet.
+                async with asyncio.timeout((self._clock.review_end - time.monotonic()) / 3):
+                    await self._review.judge(self._losses)
         entries = self._review.entries(self._losses)
         wanted_now = [entry.loss for entry in entries if ended != "first" or entry.verdict == "unwanted"]
         await together(self._review.explain(wanted_now), self._review.test_waivers())

@@ -33,7 +33,7 @@ def is_full(pool: Samples, word: Word) -> bool:
 
 
 def _has_few_values(pool: Samples, word: Word, varying: Word, named: Sequence[int]) -> bool:
-    """A wide word with few values so far may be data that is hard to reach. Counters and codes look different."""
+    """A wide word with few values so far may be hard-to-reach data, unless it counts or holds codes."""
     if len(word) <= NARROW or not varying or varying[-1] - varying[0] < NARROW:
         return True
     codes = {value_cube(word, value) for value in named}

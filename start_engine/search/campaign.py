@@ -33,11 +33,12 @@ class Campaign:
         strategy: Strategy = "reuse",
         depth: int | None = None,
         seed: int = 0,
+        rounds_done: int = 0,
     ) -> None:
         self._search = search
         self._generators = generators
         self.sweeping = Sweeping(search, hints)
-        self.eliminating = Eliminating(search, hints, strategy, depth, seed)
+        self.eliminating = Eliminating(search, hints, strategy, depth, seed, rounds_done)
 
     async def run(self, *others: Awaitable[object]) -> None:
         """The pool must hold a state already: see `find_a_state`."""

@@ -25,7 +25,7 @@ _Guess = tuple[Cube, Round]
 
 class Eliminating:
     def __init__(
-        self, search: Search, hints: Hints, strategy: Strategy, depth: int | None, seed: int
+        self, search: Search, hints: Hints, strategy: Strategy, depth: int | None, seed: int, rounds_done: int
     ) -> None:
         self._search = search
         self._hints = hints
@@ -38,20 +38,26 @@ class Eliminating:
         self._paying: set[Round] = set()
         self._generalised: set[Cube] = set()
         self._bundle = 1
-        self.rounds_done = 0
+        self._rounds_done = rounds_done
+        self._unsettled: Counter[Round] = Counter()
         self.targets: Counter[int] = Counter()
         """By word, the clauses that the solver was asked to take out."""
         self.solved: Counter[int] = Counter()
+
+    @property
+    def rounds_done(self) -> int:
+        """How many rounds a later search may skip: their clauses have all been before ABC."""
+        return min([self._rounds_done, *map(ROUNDS.index, +self._unsettled)])
 
     async def run(self) -> None:
         await together(self._take_out(), self._prove(), self._prove_again(), until=asyncio.FIRST_COMPLETED)
 
     async def _take_out(self) -> None:
         """Go through the rounds, then repeat those that still pay."""
-        rounds = list(ROUNDS[self.rounds_done :])
+        rounds = list(ROUNDS[self._rounds_done :])
         for plan in rounds:
             await self._round(plan)
-            self.rounds_done += 1
+            self._rounds_done += 1
         while rounds:
             await self._pending.join()
             await self._stubborn.join()
@@ -94,19 +100,19 @@ class Eliminating:
         self.solved[problem.word] += harvest.solved
         for cube, state in harvest.cubes.items():
             if narrowed := self._search.pool.exclude(cube, state, _MOST_ADDED_BACK):
-                self._pending.put_nowait((narrowed, plan))
+                self._put(self._pending, (narrowed, plan))
             else:
                 self._search.ledger.refuted += 1
 
     async def _prove(self) -> None:
         """The first attempt has a queue of its own, so that a hard cube keeps no easy one waiting."""
-        async for guesses in _batches(self._pending):
+        async for guesses in self._batches(self._pending):
             await self._search.decide(guesses, "pqe", attempts=1)
             for guess in self._settle(guesses):
-                self._stubborn.put_nowait(guess)
+                self._put(self._stubborn, guess)
 
     async def _prove_again(self) -> None:
-        async for guesses in _batches(self._stubborn):
+        async for guesses in self._batches(self._stubborn):
             await self._search.persist(guesses, FIRST_ATTEMPTS)
 
     def _settle(self, guesses: dict[Cube, Round]) -> list[_Guess]:
@@ -117,7 +123,7 @@ class Eliminating:
                 self._fruitful.add(words)
                 self._paying.add(guesses[cube])
             for alike in self._alike(cube):
-                self._pending.put_nowait((alike, guesses[cube]))
+                self._put(self._pending, (alike, guesses[cube]))
         return [guess for guess in guesses.items() if guess[0] in ledger.open]
 
     def _alike(self, cube: Cube) -> list[Cube]:
@@ -135,12 +141,16 @@ class Eliminating:
         self._generalised.update(guesses)
         return guesses
 
+    def _put(self, queue: asyncio.Queue[_Guess], guess: _Guess) -> None:
+        queue.put_nowait(guess)
+        self._unsettled[guess[1]] += 1
 
-async def _batches(queue: asyncio.Queue[_Guess]) -> AsyncIterator[dict[Cube, Round]]:
-    """All that is waiting, each time the last batch has been dealt with."""
-    while True:
-        batch = [await queue.get()]
-        batch += (queue.get_nowait() for _ in range(queue.qsize()))
-        yield dict(batch)
-        for _ in batch:
-            queue.task_done()
+    async def _batches(self, queue: asyncio.Queue[_Guess]) -> AsyncIterator[dict[Cube, Round]]:
+        """All that is waiting, each time the last batch has been dealt with."""
+        while True:
+            batch = [await queue.get()]
+            batch += [queue.get_nowait() for _ in range(queue.qsize())]
+            yield dict(batch)
+            for _, plan in batch:
+                self._unsettled[plan] -= 1
+                queue.task_done()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import math
 import time
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
 from functools import partial
@@ -31,6 +32,8 @@ FIRST_ATTEMPTS = 2
 _BATCH_CUBES = 3000
 _BATCH_BITS = 6000
 _FEW = 50
+_USUAL_SECONDS = 60
+"""In a longer search than this, the later attempts grow in proportion."""
 _WATCHED_CUBES = 5000
 _SIMULATION_SECONDS = 30.0
 
@@ -50,6 +53,7 @@ class Search:
         """A sentence for each job that was lost."""
         self.on_proof: Callable[[], None] = lambda: None
         self.name = name
+        self._patience = max(1.0, self.seconds_left / _USUAL_SECONDS)
 
     @property
     def seconds_left(self) -> float:
@@ -136,8 +140,7 @@ class Search:
     async def _attempt(self, batch: list[Cube], rung: int, line: str) -> None:
         entries = {cube: self.ledger.open[cube] for cube in batch if cube in self.ledger.open}
         cubes, (method, seconds) = list(entries), _LADDER[rung]
-        seconds *= min(1 + len(self.system.circuit.gates) / 20_000 + len(cubes) / 1000, 4)
-        seconds = max(min(seconds, self.seconds_left * (0.5 if rung < FIRST_ATTEMPTS else 0.95)), 0.3)
+        seconds = self._budget(seconds, rung, len(cubes))
         try:
             job = partial(prove, self.system, cubes, list(self.ledger.proved), method, seconds)
             outcome = await self.run(line, f"A proof of {len(cubes)} candidates", seconds, job)
@@ -153,14 +156,24 @@ class Search:
                     self.ledger.record_proof(cube, entry.origin)
             if outcome.proved:
                 self.on_proof()
-            traces = {cubes[index]: trace for index, trace in outcome.traces.items()}
-            while unseen := [cube for cube in traces if not self.pool.where(cube)]:
-                # Lanes that are left spare vary the traces, and that settles most of the other cubes.
-                lanes = MOST_LANES if len(traces) < len(outcome.traces) else MOST_LANES // 4
-                await self.follow([traces.pop(cube) for cube in unseen[:: -(-len(unseen) // lanes)]])
+            await self._refute({cubes[index]: trace for index, trace in outcome.traces.items()})
         finally:
             for entry in entries.values():
                 entry.busy = False
+
+    async def _refute(self, traces: dict[Cube, Trace]) -> None:
+        """The first run leaves lanes spare to vary its traces, and that often settles the other cubes too."""
+        lanes = MOST_LANES // 4
+        while unseen := [cube for cube in traces if not self.pool.where(cube)]:
+            await self.follow([traces.pop(cube) for cube in unseen[:: math.ceil(len(unseen) / lanes)]])
+            lanes = MOST_LANES
+
+    def _budget(self, seconds: float, rung: int, cubes: int) -> float:
+        """A first attempt leaves time for the others. No attempt is so short that ABC cannot start."""
+        seconds *= min(1 + len(self.system.circuit.gates) / 20_000 + cubes / 1000, 4)
+        if rung < FIRST_ATTEMPTS:
+            return max(min(seconds, self.seconds_left / 2), 0.3)
+        return max(min(seconds * self._patience, 0.95 * self.seconds_left), 0.3)
 
 
 async def together(*lines: Awaitable[object], until: str = asyncio.FIRST_EXCEPTION) -> None:
