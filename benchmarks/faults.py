@@ -24,7 +24,7 @@ KINDS = ("constant", "comparison", "width", "guard")
 Loss = Literal["within", "beyond"]
 """Whether some lost state fits in the faulty design's registers, or needs a bit that one has lost."""
 
-_SECONDS = 2.0
+_SECONDS = 1.5
 _STATES = 150
 _COMPARISONS = {"==": "!=", "!=": "==", "<": "<=", ">": ">=", ">=": ">", "<=": "<"}
 
@@ -98,7 +98,7 @@ async def lost_state(faulty: Subject, correct: Subject) -> Loss | None:
     pairing = correct.paired_with(faulty)
     async with LocalWorkers(1) as workers:
         search = Search(correct.system, workers, time.monotonic() + 60)
-        await explore(search, _SECONDS / 2)
+        await explore(search, _SECONDS / 4)
         await search.follow(_parting_runs(pairing))
     pool = search.pool
     bits = [bit for word in pairing.words for bit in correct.system.words[word]]

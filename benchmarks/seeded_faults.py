@@ -12,7 +12,9 @@ import random
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -51,32 +53,31 @@ class Result(NamedTuple):
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(exists=True, path_type=Path))
 @click.argument("names", nargs=-1)
-@click.option("--faults", default=100, show_default=True, help="How many to keep.")
-@click.option("--time-limit", default=10.0, show_default=True, help="For each hunt.")
+@click.option("--faults", default=25, show_default=True, help="How many of each of the four kinds to keep.")
+@click.option("--time-limit", default=10.0, show_default=True, help="For each hunt, which has one worker.")
 @click.option("--seed", default=0, show_default=True)
-@click.option("--jobs", type=int)
-def main(
-    folder: Path, names: tuple[str, ...], faults: int, time_limit: float, seed: int, jobs: int | None
-) -> None:
+def main(folder: Path, names: tuple[str, ...], faults: int, time_limit: float, seed: int) -> None:
+    with ProcessPoolExecutor() as pool:
+        by_kind = pool.map(partial(_results, read_designs(folder, names), faults, time_limit, seed), KINDS)
+        _summarise([result for results in by_kind for result in results])
+
+
+def _results(
+    designs: dict[str, Design], faults: int, time_limit: float, seed: int, kind: str
+) -> list[Result]:
     results = []
     with tempfile.TemporaryDirectory() as scratch:
-        designs = read_designs(folder, names)
-        by_kind = [
-            _in_turn([_kept(name, design, kind, seed, Path(scratch)) for name, design in designs.items()])
-            for kind in KINDS
-        ]
-        for case in islice(_in_turn(by_kind), faults):
+        kept = _in_turn([_kept(name, design, kind, seed, Path(scratch)) for name, design in designs.items()])
+        for case in islice(kept, faults):
             output = Path(scratch, "out")
-            options = HuntOptions(design=case.faulty, time_limit=time_limit, jobs=jobs, output=output)
+            options = HuntOptions(design=case.faulty, time_limit=time_limit, jobs=1, output=output)
             shown_by = next(iter(findings_of_bug(options, case.correct.files)), None)
             needed = _needed(replace(options, reference=case.correct.files))
             results.append(Result(case, needed, shown_by))
-            place, rank = (
-                f"{case.fault.file.name}:{case.fault.line}",
-                shown_by and f"{shown_by.rank} {shown_by.never:.70}",
-            )
+            place = f"{case.fault.file.name}:{case.fault.line}"
+            rank = shown_by and f"{shown_by.rank} {shown_by.never:.70}"
             print(case.name, place, case.fault.text.strip(), case.loss, needed, rank, sep="\t", flush=True)
-    _summarise(results)
+    return results
 
 
 def _kept(name: str, correct: Design, kind: str, seed: int, scratch: Path) -> Iterator[Case]:

@@ -11,6 +11,7 @@ from start_engine.proof.prove import Method, prove
 from start_engine.reach.novelty import NARROW
 from start_engine.search.pairing import Pairing
 from start_engine.search.search import Search, together
+from start_engine.search.widening import prove_and_widen
 
 _MITER_ATTEMPTS = ((Method.THOROUGH, 1.5), (Method.BOUNDED, 4.0))
 _SAMPLES_AT_ONCE = 400
@@ -78,21 +79,24 @@ class Contrasting:
         newest = reference.pool.frontier[-_SAMPLES_AT_ONCE // 2 :]
         drawn = reference.planner.rare_samples(_SAMPLES_AT_ONCE).tolist() if reference.pool.everything else []
         samples = [sample for sample in dict.fromkeys(newest + drawn) if sample not in self._explained]
-        survivors: list[Cube] = []
+        design, control = self._design, self._control_bits()
         for _ in range(_MIRRORINGS):
-            guesses = await self._guess(samples)
-            await self._design.follow(
-                [back.trace(reference.pool.trace(sample)) for sample in guesses.values()]
-            )
-            survivors = [cube for cube in guesses if not self._design.pool.where(cube)]
+            guesses = await self._guess(samples, control)
+            await design.follow([back.trace(reference.pool.trace(sample)) for sample in guesses.values()])
+            survivors = [cube for cube in guesses if not design.pool.where(cube)]
             if 2 * len(survivors) >= len(guesses):
                 break
-        return await self._design.decide(sorted(survivors, key=len), "reference")
+        anything_new = await design.decide(sorted(survivors, key=len), "reference", attempts=1)
+        # Where the short cube was a wrong guess, the whole state may be lost all the same.
+        states = (self._their_state(sample, control) for sample in guesses.values())
+        unknown = [
+            state for state in states if not design.pool.where(state) and not design.ledger.is_lost(state)
+        ]
+        return await prove_and_widen(design, unknown, "reference") or anything_new
 
-    async def _guess(self, samples: list[int]) -> dict[Cube, int]:
+    async def _guess(self, samples: list[int], control: list[int]) -> dict[Cube, int]:
         """Short cubes that tell states of the reference from all known states of the design."""
         pool, ledger = self._design.pool, self._design.ledger
-        control = self._control_bits()
         guessed = CubeIndex(ledger.open)
         guesses: dict[Cube, int] = {}
         for sample in samples:

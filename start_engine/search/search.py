@@ -113,6 +113,12 @@ class Search:
         await self._climb(list(waiting), rung, "persistence")
         return True
 
+    def record_proof(self, cube: Cube, origin: Origin) -> None:
+        if self.pool.where(cube):
+            raise ToolError("ABC claimed a proof that simulation refutes, so the search was stopped")
+        self.ledger.record_proof(cube, origin)
+        self.on_proof()
+
     async def _climb(self, cubes: list[Cube], rung: int, line: str) -> None:
         if _LADDER[rung][0] is Method.BOUNDED:
             # A trace for one cube of a register mostly leads simulation to the others, so try a few first.
@@ -149,13 +155,7 @@ class Search:
                 entry.attempts += 1
                 entry.depth = 0 if index in outcome.traces else max(entry.depth, outcome.depths.get(index, 0))
                 if index in outcome.proved:
-                    if self.pool.where(cube):
-                        raise ToolError(
-                            "ABC claimed a proof that simulation refutes, so the search was stopped"
-                        )
-                    self.ledger.record_proof(cube, entry.origin)
-            if outcome.proved:
-                self.on_proof()
+                    self.record_proof(cube, entry.origin)
             await self._refute({cubes[index]: trace for index, trace in outcome.traces.items()})
         finally:
             for entry in entries.values():

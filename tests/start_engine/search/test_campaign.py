@@ -10,6 +10,7 @@ from start_engine.cubes import covers
 from start_engine.reach.samples import members
 from start_engine.search.campaign import Campaign, find_a_state
 from start_engine.search.search import Search
+from start_engine.search.widening import prove_and_widen
 from start_engine.workers.local import LocalWorkers
 from tests.start_engine.circuits import first_cycle, last_state, random_system, reachable, short_cubes
 
@@ -85,3 +86,25 @@ def test_library_keeps_constraints_and_works_inside_an_event_loop():
 def test_library_errors(arguments, message):
     with pytest.raises(start_engine.InputError, match=message):
         start_engine.find_invariants(ring(), jobs=1, **arguments)
+
+
+@pytest.mark.parametrize("seed", range(200, 212))
+def test_a_lost_state_is_widened_until_no_bit_can_be_dropped(seed):
+    system = random_system(seed)
+    states = reachable(system)
+    whole = [cube for cube in short_cubes(system, len(system.state)) if len(cube) == len(system.state)]
+
+    async def run():
+        async with LocalWorkers(1) as workers:
+            search = Search(system, workers, time.monotonic() + 120)
+            await search.wander()
+            await prove_and_widen(
+                search, [cube for cube in whole if not search.pool.where(cube)], "reference"
+            )
+            return list(search.ledger.proved)
+
+    proved = asyncio.run(run())
+    assert bool(proved) == (len(states) < len(whole))
+    for cube in proved:
+        assert first_cycle(states, cube) is None
+        assert all(first_cycle(states, set(cube) - {bit}) is not None for bit in cube)
