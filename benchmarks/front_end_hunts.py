@@ -8,20 +8,18 @@ Each hunt's output is kept in REPORTS/NAME, for `benchmarks.cosimulate --reports
 from __future__ import annotations
 
 import argparse
-import time
 from collections import Counter
 from pathlib import Path
 
+from benchmarks.front_end import seconds
 from benchmarks.front_end_designs import read_designs
 from sby_start import DesignError, HuntOptions, hunt
 from yosys_scripts import elaborate
 
 
 def row(options: HuntOptions) -> str:
-    started = time.monotonic()
     try:
-        elaborate(options.design, options.output / "timed")
-        reading = time.monotonic() - started
+        reading = seconds(lambda: elaborate(options.design, options.output / "timed"), runs=1)
         report = hunt(options)
     except DesignError as error:
         return f"refused: {error}"

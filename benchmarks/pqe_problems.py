@@ -66,13 +66,14 @@ def non_trivial(formula: Formula, targets: Iterable[int]) -> Iterator[int]:
 
 def attempt(formula: Formula, targets: Sequence[int], strategy: Strategy, seconds: float) -> Attempt:
     """Set-up is included. The limit is on processor time, so other work on the machine counts for little."""
-    began = time.process_time()
+    # While a timer runs, the process's clock moves only in ticks of the scheduler. The thread's stays exact.
+    began = time.thread_time()
     try:
         with _processor_limit(seconds):
             take_out(formula, targets, strategy=strategy)
     except TimeoutError:
         return Attempt(False, seconds)
-    spent = time.process_time() - began
+    spent = time.thread_time() - began
     return Attempt(spent <= seconds, min(spent, seconds))
 
 
