@@ -12,7 +12,7 @@ BUILD_INPUTS := pyproject.toml CMakeLists.txt $(shell find start_engine/pqe/kern
 
 # A hunt exits 1 when it finds a bug, and here that is success.
 demo: $(INSTALLED)
-	$(BIN)/sby-start hunt $(FIFO)/fifo_buggy.v --reference $(FIFO)/fifo_fixed.v --first; test $$? -eq 1
+	$(BIN)/sby-start hunt $(FIFO)/fifo_buggy.v --reference $(FIFO)/fifo_fixed.v; test $$? -eq 1
 
 test: $(WITH_TOOLS)
 	$(BIN)/pytest -n auto

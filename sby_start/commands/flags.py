@@ -99,7 +99,7 @@ _FLAGS = (
                  help="Stop at the first unwanted finding."),
     time_limit,
     click.option("--depth", type=_POSITIVE, metavar="K",
-                 help="The cycles that PQE unrolls. Chosen from the design's size when not given."),
+                 help="The cycles that PQE unrolls. Without it, the rounds use from 1 to 10."),
     click.option("--generators", default=",".join(GENERATORS), callback=_generators, metavar="LIST",
                  show_default=True, help="Where candidates come from."),
     click.option("--strategy", type=click.Choice(["reuse", "paper"]), default=HuntOptions.strategy,
