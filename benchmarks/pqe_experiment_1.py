@@ -2,7 +2,8 @@
 
     python -m benchmarks.pqe_experiment_1 FOLDER [--sample N] [--plot FILE]
 
-As in the paper, a circuit's problems are its first 50 non-trivial latch clauses in the order of F_k.
+A circuit has 50 problems, each a non-trivial latch clause. The paper does not say which it took, so they
+are drawn at random from all latches.
 """
 
 from __future__ import annotations
@@ -32,7 +33,7 @@ Results = dict[Strategy, list[Attempt]]
 @click.option(
     "--sample", default=_PROBLEMS_PER_CIRCUIT, help="Run only this many of each circuit's problems."
 )
-@click.option("--any-latch", is_flag=True, help="Draw the problems from all latches, not from the first.")
+@click.option("--in-order", is_flag=True, help="Take the first 50 in the order of F_k instead.")
 @click.option("--seed", default=0, help="For the choice of problems.")
 @click.option("--seconds", default=5.0, show_default=True, help="For each problem.")
 @click.option("--strategy", "strategies", multiple=True, default=STRATEGIES, type=click.Choice(STRATEGIES))
@@ -40,7 +41,7 @@ Results = dict[Strategy, list[Attempt]]
 def main(
     folder: Path,
     sample: int,
-    any_latch: bool,
+    in_order: bool,
     seed: int,
     seconds: float,
     strategies: tuple[Strategy, ...],
@@ -50,7 +51,7 @@ def main(
 
     def rows() -> Iterator[tuple[object, ...]]:
         for name, depth, unrolled in _formulas(folder):
-            targets = _choose(unrolled, random.Random(f"{seed} {name}"), sample, any_latch)
+            targets = _choose(unrolled, random.Random(f"{seed} {name}"), sample, in_order)
             solved = []
             for strategy, attempts in results.items():
                 new = [problems.attempt(unrolled.formula, [target], strategy, seconds) for target in targets]
@@ -73,9 +74,9 @@ def _formulas(folder: Path) -> Iterator[tuple[str, int, Unrolled]]:
             yield path.stem, depth, problems.paper_formula(circuit, depth)
 
 
-def _choose(unrolled: Unrolled, generator: random.Random, sample: int, any_latch: bool) -> list[int]:
+def _choose(unrolled: Unrolled, generator: random.Random, sample: int, in_order: bool) -> list[int]:
     candidates = problems.latch_targets(unrolled)
-    if any_latch:
+    if not in_order:
         generator.shuffle(candidates)
     targets = list(islice(problems.non_trivial(unrolled.formula, candidates), _PROBLEMS_PER_CIRCUIT))
     return generator.sample(targets, min(sample, len(targets)))
