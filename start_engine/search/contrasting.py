@@ -18,6 +18,7 @@ _SAMPLES_AT_ONCE = 400
 _CUBES_AT_ONCE = 60
 _LONGEST_CUBE = 16
 _MIRRORINGS = 4
+_PARTINGS = 8
 _IDLE_ROUNDS = 3
 _MOST_CONTROL_BITS = 800
 
@@ -31,6 +32,7 @@ class Contrasting:
         self._explained: set[int] = set()
 
     async def run(self) -> None:
+        self._design.workers.shares["reference"] = 2
         await together(self._seek_differences(), self._contrast_while_it_pays())
         await self._contrast_while_it_pays()
 
@@ -49,22 +51,33 @@ class Contrasting:
             traces = [Trace(trace.start[:latches], trace.inputs) for trace in outcome.traces.values()]
             await together(design.follow(traces), self._reference.follow([pairing.trace(t) for t in traces]))
             parted = zip(outcome.traces, traces, strict=True)
-            await design.decide(
-                [self._their_value(words[undecided[i]], trace) for i, trace in parted], "reference"
-            )
+            values = [self._their_value(words[undecided[i]], trace) for i, trace in parted]
+            await together(design.decide(values, "reference"), self._prove_partings(traces))
             undecided = [
                 x for i, x in enumerate(undecided) if i not in outcome.proved and i not in outcome.traces
             ]
             if not undecided:
                 break
 
+    async def _prove_partings(self, traces: list[Trace]) -> None:
+        """The state in which the reference first goes its own way is the likeliest to be lost."""
+        design, theirs = self._design, self._pairing.reverse.bits
+        bits = [theirs[bit] for bit in self._control_bits() if bit in theirs]
+        states = dict.fromkeys(self._ending(trace, bits) for trace in sorted(traces, key=len)[:_PARTINGS])
+        await prove_and_widen(
+            design, [state for state in states if not design.pool.where(state)], "reference"
+        )
+
     def _their_value(self, word: int, trace: Trace) -> Cube:
         """The value in which the reference ends a trace, if the word is too wide for `_contrast`."""
-        pairing = self._pairing
-        bits = [bit for bit in pairing.ours.words[word] if bit in pairing.bits]
-        if len(bits) <= NARROW or len(trace) > self._design.planner.cycles:
+        bits = [bit for bit in self._pairing.ours.words[word] if bit in self._pairing.bits]
+        return self._ending(trace, bits) if len(bits) > NARROW else ()
+
+    def _ending(self, trace: Trace, bits: list[int]) -> Cube:
+        """How the reference ends a trace, in the design's bits. Nothing if it is too long to replay here."""
+        if len(trace) > self._design.planner.cycles:
             return ()
-        values = pairing.last_values(trace, bits)
+        values = self._pairing.last_values(trace, bits)
         return cube_of(bit if value else -bit for bit, value in zip(bits, values, strict=True))
 
     async def _contrast_while_it_pays(self) -> None:
