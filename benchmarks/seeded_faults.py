@@ -32,6 +32,8 @@ from sby_start.report.records import Finding, Origin
 from yosys_scripts import Design, DesignError
 
 _ADDED_IN_TURN: tuple[Origin, ...] = ("sweep", "pqe", "reference")
+_PATIENCE = 10
+"""A design is passed over after so many faults in a row that lose no state."""
 
 
 class Case(NamedTuple):
@@ -88,6 +90,7 @@ def _kept(name: str, correct: Design, kind: str, seed: int, scratch: Path) -> It
     files = [file for file in correct.files if file.resolve() in used]
     faults = [fault for file in files for fault in possible_faults(file) if fault.kind == kind]
     random.Random(f"{seed} {name}").shuffle(faults)
+    misses = 0
     for fault in faults:
         copy = fault.apply(scratch)
         faulty = replace(correct, files=tuple(copy if file == fault.file else file for file in correct.files))
@@ -96,7 +99,10 @@ def _kept(name: str, correct: Design, kind: str, seed: int, scratch: Path) -> It
         except DesignError:
             continue
         if loss := asyncio.run(lost_state(model, subject)):
+            misses = 0
             yield Case(name, fault, faulty, correct, loss)
+        elif (misses := misses + 1) == _PATIENCE:
+            return
 
 
 def _in_turn(sources: list[Iterator[Case]]) -> Iterator[Case]:
