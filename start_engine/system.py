@@ -33,6 +33,8 @@ class System:
     """The indexes of inputs that form a number, least significant first. They too only guide the search."""
     events: tuple[int, ...] = ()
     """More literals for simulation to watch, and to steer towards when they are rare."""
+    storage: frozenset[int] = frozenset()
+    """The variables that hold memories, if these are large enough to swamp the rest. Few proofs need them."""
 
     @classmethod
     def of_latches(cls, circuit: Circuit) -> System:

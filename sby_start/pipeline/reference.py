@@ -25,7 +25,7 @@ class Reference:
         self.pairing = design.paired_with(subject)
         self._design = design
         self._cubes: dict[Cube, Cube | None] = {}
-        if design.registers and not self.pairing.words:
+        if design.registers and subject.registers and not self.pairing.words:
             raise InputError(
                 f"--reference: {subject.symbols.top} has no register of the same name as one in "
                 f"{design.symbols.top}; give the corrected version of the same design"

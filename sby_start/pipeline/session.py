@@ -156,7 +156,7 @@ class Session:
                     r.name,
                     len(r.bits),
                     str(r.source) if r.source else None,
-                    swept,
+                    i in swept,
                     pqe.targets[i],
                     pqe.solved[i],
                 )

@@ -25,6 +25,8 @@ from start_engine.search.pairing import Pairing
 from start_engine.system import System
 from yosys_scripts.symbols import Port, Property, Register, Symbols
 
+_FEW_MEMORY_WORDS = 64
+
 
 class Subject:
     """Register i of the symbols is word i of the system."""
@@ -54,6 +56,8 @@ class Subject:
             (index, r.active_low) for r in symbols.resets if r.name in ports for index in ports[r.name].inputs
         )
         events = [*(b.taken for b in symbols.branches), *(g.value for g in symbols.guards)]
+        in_memories = [register for register in self.registers if register.memory]
+        stored = in_memories if len(in_memories) > _FEW_MEMORY_WORDS else []
         return System(
             circuit,
             state=tuple(self.literal(probe) for register in self.registers for probe in register.bits),
@@ -64,6 +68,7 @@ class Subject:
                 tuple(i for i in port.inputs if i is not None) for port in symbols.inputs if _is_bus(port)
             ),
             events=(*map(self.literal, events), *self.covers),
+            storage=frozenset(self.literal(probe) >> 1 for register in stored for probe in register.bits),
         )
 
     def literal(self, probe: int) -> int:

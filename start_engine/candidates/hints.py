@@ -40,3 +40,12 @@ class Hints:
     def leads(self, word: int) -> bool:
         """Whether a word is on its own or the first of its family."""
         return self.family_of.get(word, (word,))[0] == word
+
+    @cached_property
+    def bulk(self) -> frozenset[int]:
+        """The words of the families, but for a few that stand for the rest.
+
+        A fault in the addressing loses the last word, or one whose address has a single 1.
+        """
+        places = (place for family in self.families for place in enumerate(family[:-1]))
+        return frozenset(word for address, word in places if address.bit_count() > 1) - self.urgent

@@ -6,7 +6,7 @@ after its operands. Literal `2v` is variable `v`, and `2v + 1` is its negation.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -73,8 +73,11 @@ class Circuit:
             changed[index] = Latch(changed[index].next, False)
         return replace(self, latches=tuple(changed))
 
-    def cone(self, roots: Iterable[int], *, across_latches: bool) -> set[int]:
-        """The variables that the literals `roots` depend on, in this cycle or in any before it."""
+    def cone(self, roots: Iterable[int], *, across_latches: bool, cut: Container[int] = ()) -> set[int]:
+        """The variables that the literals `roots` depend on, in this cycle or in any before it.
+
+        What only the latch variables in `cut` depend on is left out.
+        """
         left, right = self.operands
         first_latch, first_gate = self.first_latch, self.first_gate
         seen: set[int] = set()
@@ -86,7 +89,7 @@ class Circuit:
             seen.add(variable)
             if variable >= first_gate:
                 pending += left[variable] >> 1, right[variable] >> 1
-            elif across_latches and variable >= first_latch:
+            elif across_latches and variable >= first_latch and variable not in cut:
                 pending.append(self.latches[variable - first_latch].next >> 1)
         return seen - {0}
 

@@ -23,13 +23,20 @@ class Monitor:
 
     One more output, the sentinel, is true from the second cycle on. It keeps a latch alive, without which
     ABC's sequential commands give up, and a run that claims it unreachable has gone wrong.
+
+    If `abstract`, the words of large memories that no cube speaks of take any value in every cycle. That only
+    adds runs, so a proof or a depth still holds of the design, but a trace may not.
     """
 
-    def __init__(self, system: System, cubes: Sequence[Cube], lemmas: Sequence[Cube] = ()) -> None:
+    def __init__(
+        self, system: System, cubes: Sequence[Cube], lemmas: Sequence[Cube] = (), *, abstract: bool = False
+    ) -> None:
         self._design = design = system.circuit
         roots = {system.literal(bit) for cube in cubes for bit in cube}
-        cone = design.cone([*roots, system.counted, *design.constraints], across_latches=True)
-        ordered = sorted(cone)
+        cut = system.storage - {root >> 1 for root in roots} if abstract else frozenset()
+        cone = design.cone([*roots, system.counted, *design.constraints], across_latches=True, cut=cut)
+        loose = sorted(v for v in cone & cut if design.first_latch <= v < design.first_gate)
+        ordered = sorted(cone.difference(loose))
         self.cone_size = len(cone)
         self._inputs = [v - 1 for v in ordered if v < design.first_latch]
         latches = [v - design.first_latch for v in ordered if design.first_latch <= v < design.first_gate]
@@ -38,9 +45,11 @@ class Monitor:
         self._unset = [index for index in latches if design.latches[index].reset is None]
 
         spare_inputs = 1  # ABC fails on a circuit that has none.
-        builder = Builder(len(self._inputs) + len(self._unset) + spare_inputs, len(latches) + 2)
+        first_loose = len(self._inputs) + len(self._unset)
+        builder = Builder(first_loose + len(loose) + spare_inputs, len(latches) + 2)
         started, broken = builder.latch(len(latches)), builder.latch(len(latches) + 1)
         image = {0: FALSE} | {1 + old: builder.input(new) for new, old in enumerate(self._inputs)}
+        image |= {old: builder.input(first_loose + new) for new, old in enumerate(loose)}
         power_up = {old: builder.input(len(self._inputs) + new) for new, old in enumerate(self._unset)}
         for new, old in enumerate(latches):
             value = builder.latch(new) ^ bool(design.latches[old].reset)

@@ -26,6 +26,7 @@ class Method(Enum):
     BOUNDED = auto()
     """Bounded model checking, which proves nothing but finds long traces sooner."""
     QUICK = auto()
+    """Ignores what large memories hold, so its traces may miss their cubes."""
     THOROUGH = auto()
     TWO_STEP = auto()
 
@@ -56,7 +57,7 @@ def prove(
     system: System, cubes: Sequence[Cube], lemmas: Sequence[Cube], method: Method, seconds: float
 ) -> Outcome:
     """Decide what can be decided in the time. `lemmas` are cubes already proved unreachable."""
-    monitor = Monitor(system, cubes, lemmas)
+    monitor = Monitor(system, cubes, lemmas, abstract=method is Method.QUICK)
     with tempfile.TemporaryDirectory(prefix="start-abc-") as name:
         folder = Path(name)
         (folder / "batch.aig").write_bytes(encode_aiger(monitor.circuit))

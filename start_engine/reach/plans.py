@@ -75,6 +75,8 @@ class Planner:
     def rare_samples(self, count: int) -> NDArray[np.intp]:
         """Samples drawn so that a watched value weighs the more, the less often it has been seen."""
         counts = self._pool.coverage.counts.ravel()
+        if not counts.any():  # There is no state yet, or no register to watch.
+            return np.zeros(0, dtype=np.intp)
         weights = np.where(counts > 0, 1 / np.maximum(counts, 1), 0)
         drawn, times = np.unique(
             self._random.choice(len(counts), count, p=weights / weights.sum()), return_counts=True

@@ -58,7 +58,8 @@ class Campaign:
         while True:
             if "sweep" in self._generators:
                 await self.sweeping.words()
-            if not await search.persist(sorted(search.ledger.open, key=len)):
+            leading = sorted(self.sweeping.leading_cubes(), key=len)
+            if not (await search.persist(leading) or await search.persist(list(search.ledger.open))):
                 return
 
 

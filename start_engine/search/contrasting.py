@@ -90,7 +90,7 @@ class Contrasting:
         """Replaying the reference's run on the design refutes most guesses. ABC sees only the rest."""
         reference, back = self._reference, self._pairing.reverse
         newest = reference.pool.frontier[-_SAMPLES_AT_ONCE // 2 :]
-        drawn = reference.planner.rare_samples(_SAMPLES_AT_ONCE).tolist() if reference.pool.everything else []
+        drawn = reference.planner.rare_samples(_SAMPLES_AT_ONCE).tolist()
         samples = [sample for sample in dict.fromkeys(newest + drawn) if sample not in self._explained]
         design, control = self._design, self._control_bits()
         for _ in range(_MIRRORINGS):

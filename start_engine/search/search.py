@@ -88,7 +88,8 @@ class Search:
             await self._simulate(*self.planner.follow(ordered[begin : begin + MOST_LANES]))
 
     async def _simulate(self, plan: Plan, parents: NDArray[np.intp], line: str = "simulation") -> int:
-        wanted = list(self.ledger.open)[-_WATCHED_CUBES:]
+        wanted = list(self.ledger.open)
+        del wanted[_WATCHED_CUBES // 2 : -_WATCHED_CUBES // 2]  # The oldest and the newest are watched.
         job = partial(explore, self.system, plan, self.pool.coverage, wanted)
         run = await self.run(line, "A simulation", _SIMULATION_SECONDS, job)
         return self.pool.add(run, parents, plan.start) if run else 0

@@ -1,4 +1,4 @@
-"""The line of work that sweeps: words first, then what branches wait for, then pairs and triples."""
+"""The line of work that sweeps: words, what branches wait for, pairs and triples, then large memories."""
 
 from __future__ import annotations
 
@@ -26,48 +26,64 @@ class Sweeping:
     def __init__(self, search: Search, hints: Hints) -> None:
         self._search = search
         self._hints = hints
-        self.swept = False
-        """Whether every word has had its first attempt."""
+        apart = hints.family_of if search.system.storage else {}
+        self._bulk = hints.bulk.intersection(apart)
+        self._plain = [word for word in range(len(search.system.words)) if word not in apart]
+        self._representatives = sorted(apart.keys() - self._bulk)
+        self._relations_kept = 0
+        self.swept: set[int] = set()
+        """The words that have had their first attempt."""
         self.enabling: dict[int, list[Cube]] = {}
         """The states that each condition waits for, of those that simulation never made true."""
 
     async def run(self) -> None:
-        """Relations are best guessed once the words have settled, but a large design cannot wait for that."""
+        """Each step is best taken once the last has settled, but a large design cannot wait for that."""
         search = self._search
         search.workers.shares["sweep"] = 2
-        settled = asyncio.Event()
+        settled, related = asyncio.Event(), asyncio.Event()
 
         async def words() -> None:
-            await self.words(passes=1)
+            await self._pass(self._plain)
             await together(self._conditions(), self.words())
             settled.set()
             await self._persist_with_words()
 
         async def relations() -> None:
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(search.seconds_left / 3):
-                    await settled.wait()
+            await _wait(settled, search.seconds_left / 3)
             await self._relations()
+            related.set()
 
-        await together(words(), relations())
+        async def memories() -> None:
+            await _wait(related, search.seconds_left * 2 / 3)
+            await self._pass(sorted(self._bulk), attempts=1)
 
-    async def words(self, passes: int = _MOST_PASSES) -> None:
+        await together(words(), relations(), memories())
+
+    async def words(self) -> None:
         """Each counterexample splits a gap, so sweep again until nothing new turns up."""
-        search = self._search
-        for _ in range(passes):
-            cubes: list[Cube] = []
-            for index, word in enumerate(search.system.words):
-                cubes += sweep_word(search.pool, word, self._hints.named.get(index, ()))
-                if index % _BREATH == _BREATH - 1:
-                    await asyncio.sleep(0)
-            anything_new = await search.decide(cubes, "sweep")
-            self.swept = True
-            if not anything_new:
+        for _ in range(_MOST_PASSES):
+            if not any([await self._pass(self._plain), await self._pass(self._representatives)]):
                 break
 
-    async def _persist_with_words(self) -> None:
+    def leading_cubes(self) -> list[Cube]:
+        """The open cubes, without those about the bulk of a large memory."""
+        words_of = self._search.system.words_of
+        return [cube for cube in self._search.ledger.open if self._bulk.isdisjoint(words_of(cube))]
+
+    async def _pass(self, words: list[int], attempts: int = FIRST_ATTEMPTS) -> bool:
+        """Returns whether it had anything new to try."""
         search = self._search
-        while await search.persist([c for c in search.ledger.open if self._is_simple(c)], FIRST_ATTEMPTS + 1):
+        cubes: list[Cube] = []
+        for count, index in enumerate(words, 1):
+            cubes += sweep_word(search.pool, search.system.words[index], self._hints.named.get(index, ()))
+            if count % _BREATH == 0:
+                await asyncio.sleep(0)
+        anything_new = await search.decide(cubes, "sweep", attempts=attempts)
+        self.swept.update(words)
+        return anything_new
+
+    async def _persist_with_words(self) -> None:
+        while await self._search.persist(filter(self._is_simple, self.leading_cubes()), FIRST_ATTEMPTS + 1):
             pass
 
     def _is_simple(self, cube: Cube) -> bool:
@@ -95,14 +111,13 @@ class Sweeping:
         await self._decide_groups(Relations(search.pool, self._hints).triples())
 
     async def _decide_groups(self, groups: Iterator[list[Cube]]) -> None:
-        ledger = self._search.ledger
         cubes: list[Cube] = []
         for count, group in enumerate(groups, 1):
             cubes += group
             if len(cubes) >= _RELATIONS_AT_ONCE:
                 await self._decide_relations(cubes)
                 cubes = []
-                if len(ledger.proved) + len(ledger.open) > _MOST_RELATIONS:
+                if self._relations_kept > _MOST_RELATIONS:
                     return
             elif count % _BREATH == 0:
                 await asyncio.sleep(0)
@@ -111,3 +126,9 @@ class Sweeping:
     async def _decide_relations(self, cubes: list[Cube]) -> None:
         """Relations mostly hold because the others do, so they need the thorough induction too."""
         await self._search.decide(cubes, "sweep", simulate=True, attempts=FIRST_ATTEMPTS + 1)
+        self._relations_kept += sum(not self._search.pool.where(cube) for cube in cubes)
+
+
+async def _wait(event: asyncio.Event, seconds: float) -> None:
+    with contextlib.suppress(TimeoutError):
+        await asyncio.wait_for(event.wait(), seconds)

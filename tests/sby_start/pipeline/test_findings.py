@@ -155,3 +155,26 @@ def test_an_aiger_file_keeps_its_reset_values(tmp_path):
 def test_a_design_with_no_registers_has_no_findings(tmp_path):
     report = hunted(tmp_path, written(tmp_path, "module top(input a, output b); assign b = a; endmodule"))
     assert (report.findings, report.ended) == ((), "exhausted")
+
+
+def test_a_large_memory_hides_neither_its_own_losses_nor_those_that_rest_on_it(tmp_path):
+    body = """reg m [0:79];
+      always @(posedge clk) begin
+        m[address[5:0]] <= a;
+        low <= m[address[5:0]];
+        high <= m[{4'b1000, address[2:0]}];
+      end"""
+    ports = "input a, input [6:0] address, output reg low, output reg high"
+    report = hunted(tmp_path, written(tmp_path, module(body, ports)))
+    assert {each.never for each in report.findings} == {"m[i] == 1 for i in 64..79", "high == 1"}
+    assert all(each.status == "proved" for each in report.findings)
+    assert all(register.swept for register in report.registers)
+
+
+@pytest.mark.parametrize("design", ["always @* q = a & b;", "always @* if (a) q = b;"])
+def test_a_reference_may_have_no_register(tmp_path, design):
+    ports = "input a, input b, output reg q"
+    reference = written(tmp_path, module("always @* q = a | b;", ports), "reference.v")
+    file = written(tmp_path, module(design, ports))
+    report = hunted(tmp_path, file, reference=reference, generators=("pqe", "sweep", "reference"))
+    assert (report.ended, report.findings) == ("exhausted", ())

@@ -1,5 +1,7 @@
 """ABC's answers against explicit search, on circuits with all that ABC gets wrong by default."""
 
+from dataclasses import replace
+
 import pytest
 
 from start_engine.errors import ToolError
@@ -34,6 +36,18 @@ def test_bounded_search_finds_the_shortest_traces_and_proves_nothing(seed):
             assert len(outcome.traces[index]) == cycle + 1
             assert last_state(system, outcome.traces[index]).issuperset(cube)
             assert index not in outcome.depths
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_ignoring_what_memories_hold_proves_nothing_false(seed):
+    system = random_system(seed)
+    system = replace(system, storage=frozenset(literal >> 1 for literal in system.state[1:]))
+    states = reachable(system)
+    lost = [cube for cube in short_cubes(system, 2) if first_cycle(states, cube) is None]
+    cubes = [(1,), (-1,), (2,), (-2,), (1, 2), (-1, -2)]
+    outcome = prove(system, cubes, lost[::3], Method.QUICK, 60)
+    assert outcome.proved | outcome.traces.keys() == set(range(len(cubes)))
+    assert [cubes[i] for i in outcome.proved if first_cycle(states, cubes[i]) is not None] == []
 
 
 def test_a_run_that_proves_the_sentinel_is_not_believed(monkeypatch):
