@@ -8,11 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pysat.solvers import Glucose4
-
 from sby_start.report.records import Finding
 from start_engine.circuit.aig import Circuit
 from start_engine.circuit.unroll import ONE, Unrolling
+from start_engine.glucose import Glucose
 from yosys_scripts.symbols import Symbols
 
 _CONFLICTS_A_QUERY = 50_000
@@ -42,7 +41,7 @@ def inductive_subset(
 
     before = {each.id: [holds(each, frame) for frame in range(depth)] for each in findings}
     after = {each.id: holds(each, depth) for each in findings}
-    with Glucose4(bootstrap_with=unrolling.clauses) as solver:
+    with Glucose(bootstrap_with=unrolling.clauses) as solver:
         kept = _fixed_point(solver, before, after)
     return [finding for finding in findings if finding.id in kept]
 
@@ -56,7 +55,7 @@ def _induction_step(circuit: Circuit, symbols: Symbols, depth: int) -> Unrolling
     return unrolling
 
 
-def _fixed_point(solver: Glucose4, before: dict[str, list[int]], after: dict[str, int]) -> set[str]:
+def _fixed_point(solver: Glucose, before: dict[str, list[int]], after: dict[str, int]) -> set[str]:
     """One query for each finding, since one for all would have nobody to blame when it runs out of budget."""
     kept = dict(after)
     size = None

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Literal
 
-from pysat.solvers import Glucose4, Minisat22
+from pysat.solvers import Minisat22
 
+from start_engine.glucose import Glucose
 from start_engine.pqe import _kernel
 from start_engine.pqe.progress import Progress
 
@@ -23,7 +24,7 @@ class Sat:
     """An incremental solver whose every call raises `LimitReached` once the run has to stop."""
 
     def __init__(self, backend: Backend, progress: Progress) -> None:
-        self._solver = Minisat22() if backend == "minisat" else Glucose4()
+        self._solver = Minisat22() if backend == "minisat" else Glucose()
         self._progress = progress
 
     def add(self, clauses: Sequence[Sequence[int]]) -> None:

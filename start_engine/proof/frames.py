@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from pysat.solvers import Glucose4
-
 from start_engine.circuit.unroll import ONE, Unrolling
 from start_engine.cubes import Cube
+from start_engine.glucose import Glucose
 from start_engine.system import System
 
 _CONFLICTS = 5000
@@ -19,7 +18,7 @@ class Frames(Unrolling):
     def __init__(self, system: System, start: Sequence[bool | None] | None = None) -> None:
         super().__init__(system.circuit, [None] * len(system.circuit.latches) if start is None else start)
         self.system = system
-        self._solver = Glucose4()
+        self._solver = Glucose()
         self._loaded = 0
 
     def all_of(self, literals: Iterable[int]) -> int:
@@ -43,8 +42,7 @@ class Frames(Unrolling):
         self._solver.append_formula(self.clauses[self._loaded :])
         self._loaded = len(self.clauses)
         self._solver.conf_budget(_CONFLICTS)
-        answer: bool | None = self._solver.solve_limited(assumptions)
-        return answer
+        return self._solver.solve_limited(assumptions)
 
     def model(self) -> set[int]:
         """The true literals after a satisfiable call. A variable in no clause may be missing."""
