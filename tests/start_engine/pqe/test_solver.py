@@ -24,6 +24,15 @@ def test_both_strategies_agree_with_brute_force(first):
         check(seed)
 
 
+def test_free_variables_with_one_function_do_not_overrun_the_sat_solver():
+    """This one assumes more literals than there are variables. A corrupted heap aborts the process."""
+    check(15498)
+
+
+def test_a_fact_does_not_hide_an_earlier_assignment_from_resolution():
+    check(39380)
+
+
 def test_wide_circuits_get_valid_certificates_and_the_strategies_agree():
     for seed in range(40):
         formula, targets = wide_problem(seed)

@@ -48,7 +48,8 @@ void Start::resolve(const Call& call, Certificate& certificate, bool for_formula
   bool has_met_decision = false;
   for (std::size_t position = trail_.size(); pending > 0;) {
     const Literal literal = negate(trail_[--position]);
-    if (!seen_.has(index_of(literal)) || stays(literal)) continue;
+    // A fact is not pending, and may stand on the trail after assignments that are.
+    if (!seen_.has(index_of(literal)) || stays(literal) || about(literal).is_fact) continue;
     --pending;
     const Assignment& assignment = about(literal);
     const bool is_decision = assignment.reason == none && !assignment.certificate;
