@@ -36,7 +36,7 @@ def alive(process):
 
 def hunt_until_proof_then(folder, number):
     written(folder, SLOW)
-    command = [*COMMAND, "hunt", "design.v", "--time-limit", "3000"]
+    command = [*COMMAND, "hunt", "design.v", "--time-limit", "120"]
     with subprocess.Popen(command, cwd=folder, env=environment(), stdout=subprocess.DEVNULL) as process:
         while not proved(folder):
             assert process.poll() is None
