@@ -18,7 +18,7 @@ from sby_start.report.records import Finding, RegisterCoverage, Report, Statisti
 from sby_start.report.store import save_report
 from start_engine.search.campaign import Campaign, explore
 from start_engine.search.contrasting import Contrasting
-from start_engine.search.search import together
+from start_engine.search.search import together, wait_at_most
 
 _TICK_SECONDS = 0.5
 _REPORTING_SHARE = 0.1
@@ -107,9 +107,7 @@ class Session:
     async def _keep_reporting(self) -> None:
         """Publish after each proof, but spend only a small share of the time on it."""
         while True:
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(_TICK_SECONDS):
-                    await self._news.wait()
+            await wait_at_most(self._news, _TICK_SECONDS)
             self._news.clear()
             began = time.monotonic()
             self._publish()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import math
 import time
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
@@ -175,6 +176,12 @@ class Search:
         if rung < FIRST_ATTEMPTS:
             return max(min(seconds, self.seconds_left / 2), 0.3)
         return max(min(seconds * self._patience, 0.95 * self.seconds_left), 0.3)
+
+
+async def wait_at_most(event: asyncio.Event, seconds: float) -> None:
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            await event.wait()
 
 
 async def together(*lines: Awaitable[object], until: str = asyncio.FIRST_EXCEPTION) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 from collections.abc import Iterator
 from functools import partial
 
@@ -12,7 +11,7 @@ from start_engine.candidates.hints import Hints
 from start_engine.candidates.relations import Relations
 from start_engine.candidates.sweep import sweep_word
 from start_engine.cubes import Cube
-from start_engine.search.search import FIRST_ATTEMPTS, Search, together
+from start_engine.search.search import FIRST_ATTEMPTS, Search, together, wait_at_most
 
 _MOST_PASSES = 12
 _CONDITION_SECONDS = 3.0
@@ -49,12 +48,12 @@ class Sweeping:
             await self._persist_with_words()
 
         async def relations() -> None:
-            await _wait(settled, search.seconds_left / 3)
+            await wait_at_most(settled, search.seconds_left / 3)
             await self._relations()
             related.set()
 
         async def memories() -> None:
-            await _wait(related, search.seconds_left * 2 / 3)
+            await wait_at_most(related, search.seconds_left * 2 / 3)
             await self._pass(sorted(self._bulk), attempts=1)
 
         await together(words(), relations(), memories())
@@ -127,8 +126,3 @@ class Sweeping:
         """Relations mostly hold because the others do, so they need the thorough induction too."""
         await self._search.decide(cubes, "sweep", simulate=True, attempts=FIRST_ATTEMPTS + 1)
         self._relations_kept += sum(not self._search.pool.where(cube) for cube in cubes)
-
-
-async def _wait(event: asyncio.Event, seconds: float) -> None:
-    with contextlib.suppress(TimeoutError):
-        await asyncio.wait_for(event.wait(), seconds)
