@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -11,6 +12,12 @@ Reader = Literal["auto", "yosys", "slang"]
 
 class DesignError(Exception):
     """The design cannot be read or modelled soundly. The message names the place and the mend."""
+
+
+def listed(names: Collection[str], limit: int = 12) -> str:
+    """Names for a message."""
+    more = f" and {len(names) - limit} more" if len(names) > limit else ""
+    return ", ".join(list(names)[:limit]) + more if names else "(none)"
 
 
 @dataclass(frozen=True)
@@ -40,12 +47,14 @@ class Design:
     """Modules and memories whose outputs become free inputs."""
     reader: Reader = "auto"
     script: tuple[str, ...] = ()
-    """The `[script]` of an SBY task, which stands in for `files`. It runs in `script_dir`."""
+    """The `[script]` of an SBY task, which runs in `script_dir`. Any `files` are read in place of its own."""
     script_dir: Path | None = None
     source_names: dict[str, str] = field(default_factory=dict)
     """What to call a file or folder in messages and locations, by its path in `script_dir`."""
     multiclock: bool = False
     """Let clocks tick freely even if there is only one, as SBY's `multiclock on` does."""
+    settings_from: tuple[Path, ...] = ()
+    """File lists whose macros, folders and top apply, though their files are not read."""
 
     def boxes_memory(self, path: str) -> bool:
         """A memory is named by its path, or by the end of it."""
