@@ -5,15 +5,20 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Mapping
 
-UNNAMED_BLOCK = re.compile(r"(?<![^.])genblk\d+(?=[.\[])")
+UNNAMED_BLOCK = re.compile(r"(?<![^.])genblk\d+(?![^.\[])")
 _PLAIN_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_$]*")
 _BASED = re.compile(r"(\d+)?\s*'[sS]?([bBoOdDhH])\s*([0-9a-fA-F_]+)")
+_WORD = re.compile(r"(.*)\[(-?\d+)\]")
 _RADIX = {"b": 2, "o": 8, "d": 10, "h": 16}
+
+
+def is_plain_name(name: str) -> bool:
+    return bool(_PLAIN_NAME.fullmatch(name))
 
 
 def identifier(name: str, escaped: Collection[str] = ()) -> str:
     """One name, escaped if it must be, or if it is among `escaped` (it may be a keyword)."""
-    return name if _PLAIN_NAME.fullmatch(name) and name not in escaped else f"\\{name} "
+    return name if is_plain_name(name) and name not in escaped else f"\\{name} "
 
 
 def hierarchical_name(path: str, escaped: Collection[str]) -> str:
@@ -30,6 +35,12 @@ def base_name(path: str) -> str:
     return re.sub(r"(?:\[-?\d+\])+$", "", path).rpartition(".")[2]
 
 
+def split_index(path: str) -> tuple[str, int | None]:
+    """`u.Data` and 2 for `u.Data[2]`."""
+    found = _WORD.fullmatch(path) if path.endswith("]") else None
+    return (found[1], int(found[2])) if found else (path, None)
+
+
 def look_up(name: str, constants: Mapping[str, int], path: str) -> int | None:
     """A constant's value, as seen from the scope of the signal at `path`."""
     while "." in path:
@@ -37,20 +48,6 @@ def look_up(name: str, constants: Mapping[str, int], path: str) -> int | None:
         if f"{path}.{name}" in constants:
             return constants[f"{path}.{name}"]
     return constants.get(name)
-
-
-def evaluate(text: str, constants: Mapping[str, int], path: str) -> int | None:
-    """A sum of products of numbers and constants, such as a range's `2*WIDTH-1`. None for anything else."""
-    total = 0
-    for term in re.split(r"(?<=[\w ])(?=[-+])", text.strip()):
-        product = -1 if term.startswith("-") else 1
-        for factor in map(str.strip, term.lstrip("+-").split("*")):
-            value = parse_number(factor) if factor[:1].isdigit() else look_up(factor, constants, path)
-            if value is None:
-                return None
-            product *= value
-        total += product
-    return total
 
 
 def natural_order(name: str) -> list[str]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from yosys_scripts.design import Design, DesignError
-from yosys_scripts.reading.text import blank, read_text
+from yosys_scripts.source.text import read_text
 
 _WORD = re.compile(r"""(?:"[^"]*"|'[^']*'(?!\S)|\S)+""")
 _COMMENT = re.compile(r'"[^"\n]*"|(?<!\S)(?://|#)[^\n]*|(?<!\S)/\*.*?\*/', re.DOTALL)
@@ -27,6 +27,8 @@ class Inputs:
     libraries: list[Path] = field(default_factory=list)
     """Files whose modules are read but cannot be the top."""
     top: str | None = None
+    lent_top: str | None = None
+    """The top that a list of `settings_from` names."""
     warnings: list[str] = field(default_factory=list)
 
 
@@ -41,6 +43,8 @@ def gather_inputs(design: Design) -> Inputs:
             _read_list(path, inputs, ())
         else:
             inputs.files.append(path)
+    for path in filter(Path.exists, design.settings_from):
+        _borrow(path, inputs)
     inputs.defines.update(design.defines)
     inputs.top = design.top or inputs.top
     if not inputs.files:
@@ -49,9 +53,21 @@ def gather_inputs(design: Design) -> Inputs:
     return inputs
 
 
+def _borrow(path: Path, inputs: Inputs) -> None:
+    """Take a list's settings, but not its files. They give way to all that is there already."""
+    lent = Inputs()
+    _read_list(path, lent, ())
+    inputs.defines = lent.defines | inputs.defines
+    inputs.include_dirs += lent.include_dirs
+    inputs.library_dirs += lent.library_dirs
+    inputs.lent_top = lent.top or inputs.lent_top
+
+
 def _words(path: Path) -> Iterator[tuple[int, str]]:
     text = read_text(path, str(path))
-    text = _COMMENT.sub(lambda found: found[0] if found[0][0] == '"' else blank(found[0]), text)
+    text = _COMMENT.sub(
+        lambda found: found[0] if found[0][0] == '"' else " " + "\n" * found[0].count("\n"), text
+    )
     for number, line in enumerate(text.split("\n"), 1):
         line = os.path.expandvars(re.sub(r"\$\((\w+)\)", r"${\1}", line.strip()))
         if line and _locate(line, path):

@@ -1,26 +1,38 @@
-"""Read a design with Yosys's own reader or, where that fails, with slang."""
+"""Read a design with Yosys's own reader or with slang, whichever suits it."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, cached_property
 from pathlib import Path
 
-from yosys_scripts.design import Design, DesignError
-from yosys_scripts.limits import check_memories
-from yosys_scripts.reading import diagnostics, omissions
-from yosys_scripts.reading.arrays import drop_phantom_words, restore_indices
-from yosys_scripts.reading.declarations import Declarations, declarations_from_slang, needs_slang_types
+from pyslang.syntax import SyntaxKind as Kind
+
+from yosys_scripts import limits
+from yosys_scripts.design import Design, DesignError, listed
+from yosys_scripts.mends.all import Mended, mend
+from yosys_scripts.mends.editor import Editor
+from yosys_scripts.mends.loops import count_rounds
+from yosys_scripts.mends.properties import leave_out
+from yosys_scripts.reading import diagnostics
 from yosys_scripts.reading.recipe import Recipe, recipe_for_files, slang_commands, yosys_commands
-from yosys_scripts.reading.rtlil import Memory, Module, Wire, load_module
-from yosys_scripts.reading.sources import Sources
-from yosys_scripts.reading.top import declared_modules, listed, unknown_top
-from yosys_scripts.reading.yosys import run_yosys
-from yosys_scripts.verilog import base_name
+from yosys_scripts.reading.repairs import drop_phantom_words, join_twins, restore_indices
+from yosys_scripts.reading.rtlil import Module, load_module
+from yosys_scripts.reading.yosys import Yosys
+from yosys_scripts.source.elaboration import Elaboration
+from yosys_scripts.source.files import HIDE, Files
+from yosys_scripts.source.modules import declared_modules, unknown_top
+from yosys_scripts.source.survey import Survey, survey
+from yosys_scripts.source.syntax import ASSERTIONS
+from yosys_scripts.source.unit import Unit
 
 _FLATTEN = Path(__file__).parent.parent / "flatten.ys"
+_MANY_ROUNDS = 3000
+"""Of nested loops at time zero or in functions. Yosys's own reader may take minutes over more."""
+_LEAST_UNROLL_LIMIT = 4000
+"""slang comes to this within a second, in a loop that does not end."""
 
 
 @dataclass
@@ -29,167 +41,184 @@ class Reading:
 
     module: Module
     recipe: Recipe
-    sources: Sources
+    survey: Survey
+    unit: Unit
+    """The text that the reader was given."""
     slang: bool
-    declarations: Declarations
+    erased: list[str]
+    """The black boxes whose instances have been taken out of that text."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    doubt: str | None = None
+    """Why the other reader's model would be better."""
 
 
-@dataclass
-class _Attempt:
-    commands: list[str]
-    slang: bool = False
-    note: str | None = None
+class Unread(DesignError):
+    """One reader cannot take the design. The other may."""
 
 
-def read_design(design: Design, scratch: Path, meanwhile: Callable[[], object]) -> Reading:
-    """The first faithful reading. Failing that, one in which Yosys left something free, with a warning.
+class Readers:
+    """Both readers, on one preprocessed design."""
 
-    `meanwhile` is work to do while Yosys runs.
-    """
-    sources = Sources(scratch, design)
-    if design.script:
-        from yosys_scripts.reading.script import recipe_for_script
+    def __init__(self, design: Design, yosys: Yosys, *, as_yosys: bool) -> None:
+        self._design = design
+        self._yosys = yosys
+        self._began = time.monotonic()
+        files = Files(design, yosys.scratch)
+        if design.script:
+            from yosys_scripts.reading.script import recipe_for_script
 
-        recipe = recipe_for_script(design, sources)
-    else:
-        recipe = recipe_for_files(design, sources)
-    errors: dict[bool, str] = {}
-    logs: list[str] = []
-    doubtful: Reading | None = None
-    for attempt in _attempts(design, recipe, sources, logs):
-        if doubtful and (attempt.note or not attempt.slang):
-            continue
-        log, module = _run(
-            attempt, sources, meanwhile, partial(_refuse_huge_memories, design, recipe, sources)
-        )
-        logs.append(log)
-        error = (
-            diagnostics.unresolved_reference(log, sources)
-            if module
-            else diagnostics.first_error(log, sources)
-        )
-        if error and (attempt.slang or False not in errors):  # slang's later attempts get further
-            errors[attempt.slang] = error
-        if error or module is None:
-            continue
-        reading = _reading(module, log, attempt, recipe, sources)
-        doubt = None if attempt.slang else _doubt(reading)
-        if doubt is None:
-            return _with_types(reading)
-        reading.warnings.append(doubt)
-        reading.notes.append(doubt)
-        doubtful = reading
-    if doubtful:
-        return _with_types(doubtful)
-    raise _failure(errors, recipe, sources)
+            self.recipe = recipe = recipe_for_script(design, files)
+        else:
+            self.recipe = recipe = recipe_for_files(design, files, as_yosys=as_yosys)
+        modules = declared_modules(recipe.unit)
+        if recipe.top not in modules and not recipe.reshaped and modules:
+            raise unknown_top(recipe.top, recipe.unit)
+        top = recipe.top if recipe.top in modules else None
+        elaborated = Elaboration(recipe.unit, top, recipe.parameters, recipe.black_boxes)
+        self.survey = survey(design, elaborated, files, exact=not recipe.reshaped)
+        self._rounds = count_rounds(elaborated)
+
+    @property
+    def age(self) -> float:
+        """The seconds since the sources were first opened."""
+        return time.monotonic() - self._began
+
+    def allows(self, *, slang: bool) -> bool:
+        return not (self.recipe.yosys_only if slang else self.recipe.slang_only)
+
+    @property
+    def has_heavy_functions(self) -> bool:
+        return self._rounds.in_functions > _MANY_ROUNDS
+
+    def prefers_slang(self) -> bool:
+        return self._doubt_of_yosys is not None or self.has_heavy_functions
+
+    @cached_property
+    def _doubt_of_yosys(self) -> str | None:
+        unit = self.recipe.unit
+        for bind in unit.nodes((Kind.BindDirective,)):
+            return f"{unit.line(bind)}: Yosys's own reader ignores `bind`."
+        for symbol in self.survey.design.paths:
+            if symbol.type.isUnpackedArray and symbol.type.canonicalType.elementType.isUnpackedArray:
+                return (
+                    f"{unit.line(symbol.syntax)}: Yosys's own reader makes one row of this array, "
+                    "so an inner index that is out of range reaches the next row's words."
+                )
+        return None
+
+    def read(self, *, slang: bool, lenient: bool, deadline: float | None = None) -> Reading:
+        """If `lenient`, the properties at which the reader stops are left out."""
+        twins, heavy = not (slang or self.recipe.lowered), self._rounds.at_time_zero > _MANY_ROUNDS
+        try:
+            mended = mend(
+                self.survey, self._design.black_boxes, slang=slang, twins=twins, spare=slang or heavy
+            )
+        except DesignError as refusal:
+            raise Unread(str(refusal)) from None
+        while True:
+            log, module = self._run(mended.unit, deadline, slang=slang)
+            error = diagnostics.first_error(log, mended.unit, failed=module is None)
+            if module is not None and error is None:
+                return self._reading(module, mended, slang)
+            editor = Editor(mended.unit)
+            dropped = leave_out(editor, diagnostics.rejected_assertions(log, mended.unit)) if lenient else []
+            if not dropped:
+                raise Unread(error)
+            mended = mended._replace(unit=editor.apply(), properties=[*mended.properties, *dropped])
+
+    def _run(self, unit: Unit, deadline: float | None, *, slang: bool) -> tuple[str, Module | None]:
+        recipe, dump = self.recipe, self._yosys.scratch / "design.il"
+        for part, text in enumerate(unit.copies()):
+            recipe.copy(part).write_text(text)
+        if slang:
+            commands = slang_commands(
+                recipe, min(max(_LEAST_UNROLL_LIMIT, 4 * self._rounds.total), limits.NODES)
+            )
+        else:
+            commands = yosys_commands(recipe, system_verilog=not unit.is_plain_verilog)
+        stage = [line for line in _FLATTEN.read_text().splitlines() if line and not line.startswith("#")]
+        commands = [*commands, "select -clear", *stage, "select A:top", f"write_rtlil -selected {dump}"]
+        succeeded, log = self._yosys.run(commands, recipe.files.workplace, deadline)
+        return log, load_module(dump.read_text("utf-8", "surrogateescape")) if succeeded else None
+
+    def _reading(self, module: Module, mended: Mended, slang: bool) -> Reading:
+        recipe, unit = self.recipe, mended.unit
+        declared = declared_modules(unit).get(recipe.top)
+        file = unit.line(declared).file if declared else recipe.files.names()[0]
+        if not module.name:
+            raise DesignError(f"{file}: the top module {recipe.top} is empty or a black box; choose another")
+        settable = self.survey.declarations.settable if slang else module.settable
+        for name in recipe.parameters.keys() - set(settable):  # both readers would pass over it in silence
+            raise DesignError(
+                f"{file}: {recipe.top} has no parameter {name}; choose from: {listed(settable, 20)}"
+            )
+        reading = Reading(module, recipe, self.survey, unit, slang, mended.erased)
+        reading.doubt = None if slang else _repair(reading) or self._doubt_of_yosys
+        caveats = [reading.doubt] if reading.doubt else []
+        if mended.properties:
+            caveats.append(
+                f"These properties are beyond both readers, and are ignored: {listed(mended.properties, 20)}."
+            )
+        reading.notes = [*recipe.notes, *caveats]
+        reading.warnings = [*recipe.warnings, *caveats, *mended.warnings, *self.survey.initial.warnings]
+        return reading
 
 
-def _attempts(design: Design, recipe: Recipe, sources: Sources, logs: list[str]) -> Iterator[_Attempt]:
-    """`logs` grows as the attempts fail."""
-    if design.reader != "slang" and not recipe.slang_only:
-        yield _Attempt(yosys_commands(recipe, sources, system_verilog=True))
-        if recipe.may_be_plain_verilog:  # which may use `bit` or `logic` as a name
-            yield _Attempt(yosys_commands(recipe, sources, system_verilog=False))
-    if design.reader == "yosys" or recipe.yosys_only:
-        return
-    recipe.erased = omissions.omit_undefined_black_boxes(sources, design.black_boxes)
-    yield _Attempt(slang_commands(recipe, sources), slang=True)
-    if omissions.omit_unknown_modules_in_black_boxes(sources, recipe.black_boxes, logs[-1]):
-        yield _Attempt(slang_commands(recipe, sources), slang=True)
-    if dropped := omissions.omit_rejected_properties(sources, logs[-1]):
-        note = f"These properties are beyond both readers, and are ignored: {listed(dropped, 6)}."
-        yield _Attempt(slang_commands(recipe, sources), slang=True, note=note)
-    if any(sources.search(r"\b(?:assert|assume|cover|restrict|property|sequence)\b")):
-        note = "Asserts, assumptions and covers are ignored, since some are beyond both readers."
-        yield _Attempt(slang_commands(recipe, sources, "--ignore-assertions"), slang=True, note=note)
-
-
-def _run(
-    attempt: _Attempt, sources: Sources, meanwhile: Callable[[], object], if_slow: Callable[[], None]
-) -> tuple[str, Module | None]:
-    dump = sources.scratch / "design.il"
-    stage = [line for line in _FLATTEN.read_text().splitlines() if line and not line.startswith("#")]
-    commands = [*attempt.commands, "select -clear", *stage, "select A:top", f"write_rtlil -selected {dump}"]
-    succeeded, log = run_yosys(commands, sources.scratch, sources.directory, meanwhile, if_slow)
-    module = load_module(dump.read_text("utf-8", "surrogateescape")) if succeeded else None
-    return log, module
-
-
-def _reading(module: Module, log: str, attempt: _Attempt, recipe: Recipe, sources: Sources) -> Reading:
-    if not module.name:
-        raise DesignError(
-            f"{sources.read[0]}: the top module {recipe.top} is empty or a black box; choose another"
-        )
-    declarations = declarations_from_slang(log) if attempt.slang else Declarations()
-    settable = declarations.settable if attempt.slang else module.settable
-    for name in recipe.parameters.keys() - set(settable):  # both readers would pass over it in silence
-        raise DesignError(
-            f"{declared_modules(sources).get(recipe.top, sources.read[0])}: {recipe.top} has no "
-            f"parameter {name}; choose from: {listed(settable, 20)}"
-        )
-    notes = [*recipe.notes, *filter(None, [attempt.note])]
-    warnings = [*recipe.warnings, *filter(None, [attempt.note])]
-    return Reading(module, recipe, sources, attempt.slang, declarations, notes, warnings)
-
-
-def _doubt(reading: Reading) -> str | None:
-    """Why slang's reading would be better than this one of Yosys's."""
-    sources = reading.sources
-    drop_phantom_words(reading.module, sources)
-    lost = restore_indices(reading.module, sources)
-    for file, found in sources.search(r"(?m)^[ \t]*(bind)\s+\w+\s+\w"):
-        return f"{file.location(found.start(1))}: Yosys's own reader ignores `bind`."
-    for process in reading.module.processes:
+def _repair(reading: Reading) -> str | None:
+    """Undo the shortcuts of Yosys's own reader. Returns what is left in doubt."""
+    module, unit, declarations = reading.module, reading.unit, reading.survey.declarations
+    join_twins(module)
+    drop_phantom_words(module, declarations)
+    lost = restore_indices(module)
+    for process in module.processes:
         if sum(sync.kind.endswith("edge") for sync in process.syncs) > 1:
-            return f"{sources.place(process.body.source)}Yosys's own reader finds no reset in this block."
+            return f"{unit.place(process.body.source)}Yosys's own reader finds no reset in this block."
     if lost:
         return (
-            f"{sources.place(lost[0])}Yosys's own reader may have cut this index short, so the access is "
+            f"{unit.place(lost[0])}Yosys's own reader may have cut this index short, so the access is "
             "taken to be out of range at any time; put the index in a wire of its own."
         )
-    variables: list[Memory | Wire] = [*reading.module.memories.values(), *reading.module.wires.values()]
-    for declared in variables:
-        span = sources.span(declared.attributes.get("src", "")) if declared.name[0] == "\\" else None
-        if span and re.compile(r"[\w$]+\s*\[[^\]]*\]\s*\[").match(span.file.code, span.start):
-            return (
-                f"{span.location}: Yosys's own reader makes one row of this array, "
-                "so an inner index that is out of range reaches the next row's words."
-            )
     return None
 
 
-def _with_types(reading: Reading) -> Reading:
-    """Yosys forgets the shape of structs and arrays. slang can tell it even where it cannot synthesise."""
-    if not reading.slang and needs_slang_types(reading.module, reading.sources):
-        reading.declarations = _declarations(reading.recipe, reading.sources)
-    return reading
-
-
-def _declarations(recipe: Recipe, sources: Sources) -> Declarations:
-    commands = slang_commands(recipe, sources, "--ast-compilation-only")[:1]
-    return declarations_from_slang(run_yosys(commands, sources.scratch, sources.directory).log)
-
-
-def _refuse_huge_memories(design: Design, recipe: Recipe, sources: Sources) -> None:
-    """A loop over a huge memory would keep Yosys busy for hours. slang tells the size without running it."""
-
-    def place(path: str) -> str:
-        declared = rf"\b(?:reg|logic|bit)\b[^;]*?\b({re.escape(base_name(path))})\s*\["
-        return next((f"{file.location(found.start(1))}: " for file, found in sources.search(declared)), "")
-
-    shapes = _declarations(recipe, sources).shapes.items()
-    arrays = {path: shape.width for path, shape in shapes if shape.unpacked}
-    check_memories({path: bits for path, bits in arrays.items() if not design.boxes_memory(path)}, place)
-
-
-def _failure(errors: dict[bool, str], recipe: Recipe, sources: Sources) -> DesignError:
-    declared = declared_modules(sources)
-    if declared and recipe.top not in declared:
-        return unknown_top(recipe.top, sources)
+def read_design(design: Design, yosys: Yosys) -> tuple[Readers, Reading]:
+    """The first faithful reading. Failing that, one in which Yosys left something free, with a warning."""
+    errors: dict[bool, Unread] = {}
+    doubtful = None
+    for readers, slang, lenient in _attempts(design, yosys):
+        if doubtful and lenient:
+            break
+        try:
+            reading = readers.read(slang=slang, lenient=lenient)
+        except Unread as error:
+            errors[slang] = error
+            continue
+        if reading.doubt is None:
+            return readers, reading
+        doubtful = readers, reading
+    if doubtful:
+        return doubtful
     if not errors:
-        return DesignError("the script needs the other reader; leave --reader at auto")
-    if len(errors) == 1:
-        return DesignError(*errors.values())
-    return DesignError(f"{errors[True]}\n(Yosys's own reader says: {errors[False]})")
+        raise DesignError("the script needs the other reader; leave --reader at auto")
+    if len(set(map(str, errors.values()))) == 1:
+        raise DesignError(str(errors.popitem()[1]))
+    raise DesignError(f"{errors[True]}\n(Yosys's own reader says: {errors[False]})")
+
+
+def _attempts(design: Design, yosys: Yosys) -> Iterator[tuple[Readers, bool, bool]]:
+    """Which reader to try, and whether to be lenient. No property is given up while a reader may take it."""
+    first = Readers(design, yosys, as_yosys=design.reader != "slang")
+    # Some designs tell Yosys from other tools, and give slang other code.
+    mentions = first.recipe.files.mention
+    tells_apart = design.reader == "auto" and not design.script and (mentions("YOSYS") or mentions(HIDE))
+    for_slang = cache(lambda: Readers(design, yosys, as_yosys=False) if tells_apart else first)
+    order = [True, False] if first.prefers_slang() else [False, True]
+    attempts = [(slang, False) for slang in order]
+    if first.has_heavy_functions and tells_apart:  # slang is chosen for its speed alone
+        yield first, True, False
+    if first.recipe.unit.nodes(ASSERTIONS):
+        attempts += [(True, True), (False, True)]
+    for slang, lenient in attempts:
+        if first.allows(slang=slang) and design.reader in ("auto", "slang" if slang else "yosys"):
+            yield for_slang() if slang else first, slang, lenient

@@ -8,146 +8,147 @@ from pathlib import Path
 
 from yosys_scripts.design import Design, DesignError
 from yosys_scripts.reading.file_lists import gather_inputs
-from yosys_scripts.reading.sources import Sources
-from yosys_scripts.reading.top import add_from_libraries, declared_modules, listed, top_candidates
-from yosys_scripts.reading.yosys import run_yosys
-from yosys_scripts.verilog import identifier, parameter_value
+from yosys_scripts.source.files import Files
+from yosys_scripts.source.modules import declared_modules, infer_top, missing_modules
+from yosys_scripts.source.preprocess import Defines, Preprocessor
+from yosys_scripts.source.unit import Unit
+from yosys_scripts.verilog import identifier, is_plain_name, parameter_value
 
+READER_FLAGS = "-pwires -noblackbox"
 _WRAPPER = "sby_start_wrapper"
-_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_$]*")
 
 
 @dataclass
 class Recipe:
     """Everything in it is safe to put in a command, but for `top` and the parameters' values."""
 
+    files: Files
+    unit: Unit = field(default_factory=lambda: Unit(()))
     top: str = ""
-    copies: list[Path] = field(default_factory=list)
     parameters: dict[str, str] = field(default_factory=dict)
-    defines: dict[str, str | None] = field(default_factory=dict)
-    formal: bool = False
+    defines: Defines = field(default_factory=dict)
+    """The macros that the user gave."""
     black_boxes: list[str] = field(default_factory=list)
-    erased: list[str] = field(default_factory=list)
-    """The black boxes whose instances have been taken out of the copies."""
-    may_be_plain_verilog: bool = False
-    reads: list[str] | None = None
-    """A script's own commands for reading, which Yosys's reader uses in place of `copies`."""
+    """The modules among them that are declared."""
+    script: list[str] | None = None
+    """A script's own commands, for Yosys's reader."""
     edits: list[str] = field(default_factory=list)
-    """A script's commands that change the design once it has been read."""
+    """Those of them that change the design once it has been read."""
     slang_options: list[str] = field(default_factory=list)
     slang_only: bool = False
     yosys_only: bool = False
+    simulable: bool = True
+    """Whether a simulator gets the same design from the files, the macros and the top's parameters."""
+    reshaped: bool = False
+    """Whether a script changes names, connections or initial values, so the sources no longer tell them."""
+    lowered: bool = False
+    """Whether a script has Yosys turn blocks into cells."""
     multiclock: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    def copy(self, part: int) -> Path:
+        return self.files.scratch / f"source{part}.v"
 
-def recipe_for_files(design: Design, sources: Sources) -> Recipe:
+    @property
+    def copies(self) -> str:
+        return " ".join(str(self.copy(part)) for part in range(len(self.unit.parts)))
+
+
+def recipe_for_files(design: Design, files: Files, *, as_yosys: bool) -> Recipe:
+    """`as_yosys` defines the macro YOSYS, as that reader does."""
     inputs = gather_inputs(design)
-    sources.include_dirs += inputs.include_dirs
-    copies = [sources.add(path) for path in (*inputs.files, *inputs.libraries)]
-    copies += add_from_libraries(sources, inputs.library_dirs)
-    recipe = Recipe(
-        copies=[write_defines(inputs.defines, sources), *dict.fromkeys(copies)],
-        defines=inputs.defines,
-        formal="FORMAL" in inputs.defines,
-        may_be_plain_verilog=any(path.suffix.lower() != ".sv" for path in inputs.files),
-        warnings=inputs.warnings,
-    )
-    apply_settings(design, recipe, sources)
-    recipe.top = inputs.top or infer_top(recipe, sources, [str(path) for path in inputs.libraries])
+    files.include_dirs += inputs.include_dirs
+    preprocessor = Preprocessor(files, as_yosys=as_yosys)
+    define_all(preprocessor, inputs.defines)
+    implied: Defines = {"FORMAL" if "FORMAL" in inputs.defines else "SYNTHESIS": None}
+    implied |= {"YOSYS": None} if as_yosys else {}
+    listed = dict.fromkeys(files.load(path) for path in (*inputs.files, *inputs.libraries))
+    parts = [preprocessor.expand(file.path, implied) for file in listed]
+    own = len({files.load(path) for path in inputs.files})
+    unit = Unit(parts)
+    while more := [
+        path for path in _from_libraries(unit, inputs.library_dirs) if files.load(path) not in listed
+    ]:
+        listed |= dict.fromkeys(map(files.load, more))
+        parts = [*parts, *(preprocessor.expand(path, implied) for path in more)]
+        unit = Unit(parts)
+    recipe = Recipe(files, unit, defines=inputs.defines, warnings=inputs.warnings)
+    lent_top = inputs.lent_top if inputs.lent_top in declared_modules(unit) else None
+    recipe.top = inputs.top or lent_top or infer_top(unit, range(own, len(parts)))
+    apply_settings(design, recipe)
     return recipe
 
 
-def apply_settings(design: Design, recipe: Recipe, sources: Sources) -> None:
-    """Take the parameters and black boxes that the user gave."""
-    for name, value in design.parameters.items():
-        if not _NAME.fullmatch(name) or re.search(
-            r"[;\n`]|/[/*]", re.sub(r'"[^"\n]*"', "", parameter_value(value))
-        ):
+def _from_libraries(unit: Unit, folders: list[Path]) -> list[Path]:
+    """`folder/name.v` for each module that is used and not declared, as a simulator's `-y` finds it."""
+    found = []
+    for name in sorted(missing_modules(unit)) if folders else ():
+        paths = (folder / f"{name}{suffix}" for folder in folders for suffix in (".v", ".sv"))
+        found += [path for path in paths if path.is_file()][:1]
+    return found
+
+
+def define_all(preprocessor: Preprocessor, defines: Defines) -> None:
+    for name, value in defines.items():
+        if not is_plain_name(name) or "\n" in (value or ""):
+            raise DesignError(f"-D {name}: expected NAME or NAME=VALUE, on one line")
+        preprocessor.define(name, value)
+
+
+def given_parameters(design: Design) -> dict[str, str]:
+    values = {name: parameter_value(value) for name, value in design.parameters.items()}
+    for name, value in values.items():
+        if not is_plain_name(name) or re.search(r"[;\n`]|/[/*]", re.sub(r'"[^"\n]*"', "", value)):
             raise DesignError(
-                f"-P {name}={value}: expected a parameter's name and a Verilog value, as in WIDTH=8"
+                f"-P {name}={design.parameters[name]}: "
+                "expected a parameter's name and a Verilog value, as in WIDTH=8"
             )
-        recipe.parameters[name] = parameter_value(value)
-        sources.offer_data(value.strip('"'), Path())
-    if design.black_boxes:
-        declared = declared_modules(sources)
-        recipe.black_boxes = [
-            name for name in design.black_boxes if name in declared and _NAME.fullmatch(name)
-        ]
+    return values
+
+
+def apply_settings(design: Design, recipe: Recipe) -> None:
+    """Take the parameters and black boxes that the user gave."""
+    recipe.parameters |= given_parameters(design)
+    declared = declared_modules(recipe.unit)
+    recipe.black_boxes = [name for name in design.black_boxes if name in declared and is_plain_name(name)]
     recipe.multiclock |= design.multiclock
 
 
-def write_defines(defines: dict[str, str | None], sources: Sources) -> Path:
-    """Macros go in a file, where a value may hold spaces and quotes."""
-    for name, value in defines.items():
-        if not _NAME.fullmatch(name) or "\n" in (value or ""):
-            raise DesignError(f"-D {name}: expected NAME or NAME=VALUE, on one line")
-    lines = [f"`define {name} {'1' if value is None else value}\n" for name, value in defines.items()]
-    return sources.write(f"defines{len(sources.read)}.v", "".join(lines))
+def boxing_commands(recipe: Recipe) -> list[str]:
+    return [f"blackbox {name} A:hdlname={name}" for name in recipe.black_boxes]
 
 
-def infer_top(recipe: Recipe, sources: Sources, library_files: list[str]) -> str:
-    candidates = top_candidates(sources, library_files)
-    if len(candidates) > 1:  # some may be in a part that the preprocessor drops
-        commands = [*_read_commands(recipe, sources, system_verilog=True), "ls"]
-        succeeded, log = run_yosys(commands, sources.scratch, sources.directory)
-        if succeeded:
-            kept = re.findall(r"^  (?:\$abstract\\)?(\S+)$", log.rpartition(" modules:")[2], re.MULTILINE)
-            candidates = [name for name in candidates if name in kept]
-    if len(candidates) == 1:
-        return candidates[0]
-    files = listed(sources.read, 3)
-    if not declared_modules(sources):
-        raise DesignError(f"{files}: holds no module; give the design's Verilog files")
-    raise DesignError(
-        f"{files}: the top is not clear; choose --top from: {listed(candidates or declared_modules(sources))}"
-    )
-
-
-def _read_commands(recipe: Recipe, sources: Sources, *, system_verilog: bool) -> list[str]:
-    includes = " ".join(f"-I{folder}" for folder in sources.search_path())
-    defaults = f"verilog_defaults -add -pwires -noblackbox {includes}"
-    if recipe.reads is not None:
-        return [defaults, *filter(None, recipe.reads)]
-    flags = " -sv" * system_verilog + " -formal" * recipe.formal
-    return [defaults, f"read_verilog -defer{flags} {' '.join(map(str, recipe.copies))}"]
-
-
-def yosys_commands(recipe: Recipe, sources: Sources, *, system_verilog: bool) -> list[str]:
-    """The top is instantiated in a wrapper, since `-chparam` loses a value's sign and takes no expression."""
+def yosys_commands(recipe: Recipe, *, system_verilog: bool) -> list[str]:
+    """The top is instantiated in a wrapper, since `-chparam` takes no expression."""
+    if recipe.script is not None:
+        return recipe.script
     overrides = ", ".join(f".{name}({value})" for name, value in recipe.parameters.items())
-    instance = (
-        f"{identifier(recipe.top, sources.escaped_names)} {f'#({overrides})' if overrides else ''} top ();"
-    )
-    wrapper = sources.write("parameters", f"module {_WRAPPER}; {instance} endmodule\n")
+    top = identifier(recipe.top, recipe.unit.escaped_names)
+    instance = f"{top} {f'#({overrides})' if overrides else ''} top ();"
+    wrapper = recipe.files.write("parameters", f"module {_WRAPPER}; {instance} endmodule\n")
+    flags = " -sv" * system_verilog + " -formal" * ("FORMAL" in recipe.defines)
     return [
-        *_read_commands(recipe, sources, system_verilog=system_verilog),
-        f"read_verilog -sv {wrapper}",
+        f"read_verilog {READER_FLAGS} -defer{flags} {recipe.copies}",
+        f"read_verilog {READER_FLAGS} -sv {wrapper}",
         f"hierarchy -top {_WRAPPER}",
         f"select -assert-any {_WRAPPER}/c:* %M",
         f"setattr -mod -set top 1 {_WRAPPER}/c:* %M",
         f"delete {_WRAPPER}",
-        *[f"rename -top {recipe.top}"] * bool(recipe.edits and _NAME.fullmatch(recipe.top)),
-        *(f"blackbox {name} A:hdlname={name}" for name in recipe.black_boxes),
-        *recipe.edits,
+        *boxing_commands(recipe),
     ]
 
 
-def slang_commands(recipe: Recipe, sources: Sources, *options: str) -> list[str]:
-    """The first command reads; any others edit."""
+def slang_commands(recipe: Recipe, unroll_limit: int) -> list[str]:
     settings = [f"--top={recipe.top}", *(f"-G{name}={value}" for name, value in recipe.parameters.items())]
     quoted = ('"' + setting.replace("\\", "\\\\").replace('"', '\\"') + '"' for setting in settings)
     words = [
-        "read_slang --no-proc --dump-ast --single-unit --ignore-timing --compat vcs -j 1",
-        "--allow-use-before-declare --timescale 1ns/1ps --unroll-limit 100000 -Wno-everything",
-        "--allow-toplevel-iface-ports --error-limit 0",
-        f"-f {sources.write('settings.f', chr(10).join(quoted))}",
-        *(f"-I {folder}" for folder in sources.search_path()),
+        "read_slang --no-proc --single-unit --ignore-timing --compat vcs -j 1 --allow-use-before-declare",
+        f"--timescale 1ns/1ps --unroll-limit {unroll_limit} -Wno-everything --allow-toplevel-iface-ports",
+        f"--error-limit 0 -f {recipe.files.write('settings.f', chr(10).join(quoted))}",
+        *["--std 1364-2005"] * recipe.unit.is_plain_verilog,
         *(f"--blackboxed-module {name}" for name in recipe.black_boxes),
-        *["--no-synthesis-define"] * recipe.formal,
         *recipe.slang_options,
-        *options,
-        *map(str, recipe.copies),
+        recipe.copies,
     ]
     return [" ".join(words), *recipe.edits]

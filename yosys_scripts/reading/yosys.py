@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import marshal
 import os
-import select
 import signal
 import sys
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
-_PATIENCE_SECONDS = 2
+_POLL_SECONDS = 0.005
 
 
 class Outcome(NamedTuple):
@@ -20,40 +21,55 @@ class Outcome(NamedTuple):
     log: str
 
 
-def run_yosys(
-    commands: Sequence[str],
-    scratch: Path,
-    directory: Path,
-    meanwhile: Callable[[], object] = lambda: None,
-    if_slow: Callable[[], None] | None = None,
-) -> Outcome:
-    """Run the commands on an empty design, with `directory` as the working directory.
+class Yosys:
+    """The first process is started at once, so that it loads Yosys while the sources are being prepared."""
 
-    `meanwhile` is called while they run. So is `if_slow` if they take long, and it may raise to end them.
-    """
-    ended, running = os.pipe()
-    process = os.fork()
-    if process == 0:
-        _be_yosys(commands, scratch / f"yosys{os.getpid()}.log", directory)
-    try:
-        os.close(running)
-        meanwhile()
-        if if_slow and not select.select([ended], [], [], _PATIENCE_SECONDS)[0]:
-            if_slow()
-        _, status = os.waitpid(process, 0)
-    except BaseException:
-        os.kill(process, signal.SIGKILL)
-        os.waitpid(process, 0)
-        raise
-    finally:
-        os.close(ended)
-    text = (scratch / f"yosys{process}.log").read_text(errors="replace")
-    if os.WIFSIGNALED(status):
-        text += f"\nERROR: Yosys crashed with {signal.Signals(os.WTERMSIG(status)).name}\n"
-    return Outcome(status == 0, text)
+    def __init__(self, scratch: Path, meanwhile: Callable[[], object] = lambda: None) -> None:
+        """`meanwhile` is work to do while commands run."""
+        self.scratch = scratch
+        self._meanwhile = meanwhile
+        self._log = scratch / "yosys.log"
+        self._process: tuple[int, int] | None = self._start()
+
+    def _start(self) -> tuple[int, int]:
+        """The process, and the pipe that takes its commands."""
+        listening, telling = os.pipe()
+        process = os.fork()
+        if process == 0:
+            os.close(telling)
+            _be_yosys(listening, self._log)
+        os.close(listening)
+        return process, telling
+
+    def run(self, commands: Sequence[str], directory: Path, deadline: float | None = None) -> Outcome:
+        """Run the commands on an empty design, in `directory`. Past the `deadline`, raise `TimeoutError`."""
+        process, telling = self._process = self._process or self._start()
+        with open(telling, "wb", closefd=False) as pipe:
+            marshal.dump((list(commands), str(directory)), pipe)
+        self._meanwhile()
+        while not (ended := os.waitpid(process, 0 if deadline is None else os.WNOHANG))[0]:
+            if deadline is not None and time.time() > deadline:
+                self.close()
+                raise TimeoutError
+            time.sleep(_POLL_SECONDS)
+        status = ended[1]
+        self._process = None
+        os.close(telling)
+        text = self._log.read_text(errors="replace")
+        if os.WIFSIGNALED(status):
+            text += f"\nERROR: Yosys crashed with {signal.Signals(os.WTERMSIG(status)).name}\n"
+        return Outcome(status == 0, text)
+
+    def close(self) -> None:
+        if self._process:
+            process, telling = self._process
+            self._process = None
+            os.kill(process, signal.SIGKILL)
+            os.waitpid(process, 0)
+            os.close(telling)
 
 
-def _be_yosys(commands: Sequence[str], log: Path, directory: Path) -> NoReturn:
+def _be_yosys(listening: int, log: Path) -> NoReturn:
     status = 1
     try:
         for number in (signal.SIGTERM, signal.SIGINT):
@@ -61,9 +77,11 @@ def _be_yosys(commands: Sequence[str], log: Path, directory: Path) -> NoReturn:
         descriptor = os.open(log, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND)
         os.dup2(descriptor, 1)
         os.dup2(descriptor, 2)
-        os.chdir(directory)
         from pyosys import libyosys
 
+        with open(listening, "rb") as pipe:
+            commands, directory = marshal.load(pipe)
+        os.chdir(directory)
         design = libyosys.Design()
         for command in commands:
             libyosys.run_pass(command, design)
