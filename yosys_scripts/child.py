@@ -7,27 +7,40 @@ import os
 import pickle
 import signal
 import sys
+from contextlib import closing
 from importlib import import_module
 from pathlib import Path
 
-from yosys_scripts.design import Design, DesignError
-from yosys_scripts.launch import Elaborated
-from yosys_scripts.reading.readers import read_design
+from yosys_scripts.design import DesignError
+from yosys_scripts.launch import Elaborated, Request
+from yosys_scripts.reading.yosys import Yosys
 
 _PARENT_CHECK_SECONDS = 0.05
 
 
-def run(design: Design, aiger: Path, scratch: Path) -> Elaborated:
+def run(request: Request) -> Elaborated:
     """The whole front end, in this process but for Yosys itself."""
-    reading = read_design(design, scratch, meanwhile=lambda: import_module("yosys_scripts.model.build"))
-    from yosys_scripts.model.build import build_model
+    modules = ["yosys_scripts.model.build", *["yosys_scripts.opinion.check"] * request.second_opinion]
+    with closing(Yosys(request.scratch, meanwhile=lambda: list(map(import_module, modules)))) as yosys:
+        from yosys_scripts.reading.readers import read_design
 
-    content, symbols, warnings = build_model(design, reading)
+        readers, reading = read_design(request.design, yosys)
+        from yosys_scripts.model.aig import encode
+        from yosys_scripts.model.build import Modeller
+
+        if request.second_opinion:
+            from yosys_scripts.opinion.check import checked_model
+
+            model = checked_model(request.design, readers, reading, request.deadline)
+        else:
+            model = Modeller(request.design, reading).build()
     try:
-        aiger.write_bytes(content)
+        request.aiger.write_bytes(encode(model.circuit))
     except OSError as error:
-        raise DesignError(f"{aiger}: cannot be written: {error.strerror}; choose another folder") from None
-    return Elaborated(aiger, symbols, tuple(dict.fromkeys((*reading.warnings, *warnings))))
+        raise DesignError(
+            f"{request.aiger}: cannot be written: {error.strerror}; choose another folder"
+        ) from None
+    return Elaborated(request.aiger, model.symbols, tuple(dict.fromkeys(model.warnings)))
 
 
 def _end_with_parent(parent: int, scratch: Path) -> None:
@@ -47,14 +60,14 @@ def _end_with_parent(parent: int, scratch: Path) -> None:
 
 
 def main() -> None:
-    design, aiger, scratch = pickle.load(sys.stdin.buffer)
-    _end_with_parent(int(sys.argv[1]), scratch)
+    request: Request = pickle.load(sys.stdin.buffer)
+    _end_with_parent(int(sys.argv[1]), request.scratch)
     gc.disable()  # millions of small tuples are made, and none is garbage
     sys.setrecursionlimit(10_000_000)  # logic is walked recursively; Python calls take no C stack
     sys.set_int_max_str_digits(0)
     answer: Elaborated | DesignError
     try:
-        answer = run(design, aiger, scratch)
+        answer = run(request)
     except DesignError as error:
         answer = DesignError(str(error))
     # Under PYTHONUNBUFFERED, `sys.stdout` would write only a part if the timer went off.

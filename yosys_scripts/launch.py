@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import os
 import pickle
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,8 +23,25 @@ class Elaborated:
     warnings: tuple[str, ...] = ()
 
 
-def elaborate(design: Design, folder: Path, *, time_limit: float | None = None) -> Elaborated:
-    """Write the design's model to `folder/model.aig`, or raise `DesignError`. Any thread may call it."""
+@dataclass(frozen=True)
+class Request:
+    """What the child is to do."""
+
+    design: Design
+    aiger: Path
+    scratch: Path
+    second_opinion: bool
+    deadline: float
+    """By `time.time`."""
+
+
+def elaborate(
+    design: Design, folder: Path, *, time_limit: float | None = None, second_opinion: bool = False
+) -> Elaborated:
+    """Write the design's model to `folder/model.aig`, or raise `DesignError`. Any thread may call it.
+
+    With `second_opinion`, the model is checked against a simulator, and claims nothing where they differ.
+    """
     import tempfile  # here, since the child imports this package too and has no use for it
 
     try:
@@ -30,8 +49,9 @@ def elaborate(design: Design, folder: Path, *, time_limit: float | None = None) 
     except OSError as error:
         raise DesignError(f"{folder}: cannot be made: {error.strerror}; choose another folder") from None
     with tempfile.TemporaryDirectory(prefix="sby-start-", dir=_plain(tempfile.gettempdir())) as scratch:
-        request = pickle.dumps((design, folder / "model.aig", Path(scratch)))
-        answer: Elaborated | DesignError = pickle.loads(_ask_child(request, time_limit))
+        deadline = math.inf if time_limit is None else time.time() + time_limit
+        request = Request(design, folder / "model.aig", Path(scratch), second_opinion, deadline)
+        answer: Elaborated | DesignError = pickle.loads(_ask_child(pickle.dumps(request), time_limit))
     if isinstance(answer, DesignError):
         raise answer
     return answer

@@ -149,3 +149,5 @@ class Symbols:
     include_dirs: tuple[str, ...] = ()
     defines: dict[str, str | None] = field(default_factory=dict)
     """The macros that were defined from outside, by flags, file lists or the script."""
+    second_opinion: str = ""
+    """Which check of the model was had and what it came to, or why there was none."""

@@ -250,12 +250,14 @@ def test_a_negative_index_may_miss(tmp_path):
     assert 0 in model.values("w[3]", 2, at=3)[1]
 
 
-def test_an_index_that_yosys_cuts_short_goes_to_slang_or_may_miss(tmp_path):
+def test_an_index_that_yosys_cuts_short_is_restored_or_may_miss(tmp_path):
     text = """module m(input clk, rst, a, b); reg w [0:1];
               always @(posedge clk or posedge rst) if (rst) {w[0], w[1]} <= 0; else w[{a, b}] <= 1;
               endmodule"""
     assert model_of(tmp_path, text).values("w[0]", 3, rst=0, a=1, b=0)[2] == {0}
-    forced = model_of(tmp_path, text, reader="yosys")
+    assert model_of(tmp_path, text, reader="yosys").values("w[0]", 3, rst=0, a=1, b=0)[2] == {0}
+    # slang cannot tell the index's type in a block that it does not understand.
+    forced = model_of(tmp_path, text.replace("<= 1;", "<= {1} | {0{a}};"), reader="yosys")
     assert forced.values("w[0]", 3, rst=0, a=1, b=0)[2] == {0, 1}
     assert "design.sv:2: " in forced.elaborated.warnings[0]
 

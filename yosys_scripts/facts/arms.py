@@ -2,61 +2,62 @@
 
 from __future__ import annotations
 
-import re
+from typing import NamedTuple
+
+from pyslang.syntax import SyntaxKind as Kind
 
 from yosys_scripts.model.netlist import Arm
-from yosys_scripts.reading.sources import Sources
-from yosys_scripts.reading.text import Span
+from yosys_scripts.source.syntax import CHOICES, OURS, Node, end_of, items, names_in, start_of
+from yosys_scripts.source.unit import Span, Unit
+from yosys_scripts.symbols import Location
 
-_KEYWORD = re.compile(r"\b(?:(if)|case[xz]?)\b")
-_LABEL_AFTER = re.compile(r"(?:[^;:\n]*;)??\s*((?:[^;:\[]|::|\[[^\];]*\])+?)\s*:(?!:)")
-_LABEL_BEFORE = re.compile(r"(?:.*(?:;|\bend\b|\bcase[xz]?\s*\([^()]*\)))?\s*(\S.*?)\s*:?\s*\Z", re.DOTALL)
-_LONGEST_LABEL = 300
+
+class WrittenArm(NamedTuple):
+    line: Location
+    """Of the `if`, the `else` or the labels."""
+    is_if: bool
+    labels: list[Node]
+    body: Node
 
 
 class ArmText:
-    def __init__(self, sources: Sources, slang: bool) -> None:
-        self._sources = sources
-        self._slang = slang
-        self._headings: dict[tuple[str, str, bool], Span | None] = {}
+    def __init__(self, unit: Unit) -> None:
+        self._unit = unit
+        self._found: dict[tuple[str, str, bool], WrittenArm | None] = {}
 
-    def is_if(self, arm: Arm) -> bool:
-        span = self._sources.span(arm.switch.source)
-        keyword = span and _KEYWORD.search(span.file.code, span.start)
-        return len(arm.switch.selector) == 1 and (not keyword or bool(keyword[1]))
-
-    def heading(self, arm: Arm) -> Span | None:
-        """The `if`, the `else` or the labels. None for an `else` or `default` that is not written."""
+    def written(self, arm: Arm) -> WrittenArm | None:
+        """None for an `else` or `default` that is not written, and for an arm that is not the designer's."""
         key = arm.switch.source, arm.case.source, bool(arm.case.labels)
-        if key not in self._headings:
-            self._headings[key] = self._find_heading(arm)
-        return self._headings[key]
+        if key not in self._found:
+            self._found[key] = self._find(arm)
+        return self._found[key]
 
-    def body(self, arm: Arm) -> Span | None:
-        """From the heading to the next arm."""
-        heading, whole = self.heading(arm), self._sources.span(arm.switch.source)
-        if heading is None or whole is None:
+    def _find(self, arm: Arm) -> WrittenArm | None:
+        unit = self._unit
+        whole, own = unit.span(arm.switch.source), unit.span(arm.case.source)
+        choice = whole and unit.enclosing(Span(whole.start, whole.start), CHOICES)
+        if choice is None:
             return None
-        later = (self._sources.span(case.source) for case in arm.switch.cases)
-        ends = [span.start for span in later if span and not self._slang and span.start > heading.end]
-        own = self._sources.span(arm.case.source) if self._slang else None
-        return own or Span(heading.file, heading.start, min(ends, default=whole.end))
+        if choice.kind == Kind.ConditionalStatement:
+            if any(name.startswith(OURS) for name in names_in(choice.predicate)):
+                return None
+            if arm.case.labels:
+                return WrittenArm(
+                    unit.origin(choice.ifKeyword.location.offset).location, True, [], choice.statement
+                )
+            other = choice.elseClause
+            return None if other is None else WrittenArm(unit.line(other), True, [], other.clause)
+        # slang points at the arm's statement, and Yosys just past the arm before.
+        fitting = (
+            item for item in choice.items if (item.kind != Kind.DefaultCaseItem) == bool(arm.case.labels)
+        )
+        item = next((item for item in fitting if own and end_of(item) > own.start), None)
+        if item is None:
+            return None
+        return WrittenArm(
+            unit.line(item), False, items(item.expressions) if arm.case.labels else [], item.clause
+        )
 
-    def _find_heading(self, arm: Arm) -> Span | None:
-        own, whole = self._sources.span(arm.case.source), self._sources.span(arm.switch.source)
-        if self.is_if(arm) and arm.case.labels:
-            return whole and Span(
-                whole.file, whole.start, max(own.start, whole.start) if own else whole.start
-            )
-        if own is None:
-            return None
-        code = own.file.code
-        if self._slang:  # it points at the statement
-            found = _LABEL_BEFORE.match(code, max(own.start - _LONGEST_LABEL, 0), own.start)
-            if found and self.is_if(arm):
-                return Span(own.file, found.end(1) - 1, found.end(1))
-        else:  # it points at `else`, or just past the arm before
-            found = (
-                None if self.is_if(arm) else _LABEL_AFTER.match(code, own.start, own.start + _LONGEST_LABEL)
-            )
-        return Span(own.file, *found.span(1)) if found else own
+
+def span_of(node: Node) -> Span:
+    return Span(start_of(node), end_of(node))

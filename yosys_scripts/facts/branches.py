@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from yosys_scripts.facts.arms import ArmText
-from yosys_scripts.facts.registers import Variable
+from yosys_scripts.facts.arms import ArmText, WrittenArm
 from yosys_scripts.model.aig import Aig
 from yosys_scripts.model.graph import FALSE, TRUE
+from yosys_scripts.model.names import Variable
 from yosys_scripts.model.netlist import Arm, Copy, Netlist
 from yosys_scripts.model.operators import COMPARISONS
 from yosys_scripts.reading.rtlil import written_name
@@ -58,7 +58,7 @@ class Influence:
         return self._names[mask]
 
 
-def written_arms(netlist: Netlist, aig: Aig, text: ArmText, dead: set[int]) -> list[tuple[Arm, Location]]:
+def written_arms(netlist: Netlist, aig: Aig, text: ArmText, dead: set[int]) -> list[tuple[Arm, WrittenArm]]:
     """The arms that are worth covering: in the source, and chosen by more than parameters."""
     kept = [
         arm
@@ -69,13 +69,12 @@ def written_arms(netlist: Netlist, aig: Aig, text: ArmText, dead: set[int]) -> l
             or aig.fold(arm.taken) != aig.fold(arm.parent.taken if arm.parent else TRUE)
         )
     ]
-    return [(arm, heading.location) for arm in kept if (heading := text.heading(arm))]
+    return [(arm, written) for arm in kept if (written := text.written(arm))]
 
 
 def describe_branches(
     netlist: Netlist,
-    arms: Sequence[tuple[Arm, Location]],
-    text: ArmText,
+    arms: Sequence[tuple[Arm, WrittenArm]],
     influence: Influence,
     probe: Callable[[int], Probe],
 ) -> list[Branch]:
@@ -88,13 +87,13 @@ def describe_branches(
             masks[id(arm.parent)] |= masks[id(arm)]
     positions = {id(arm): position for position, (arm, _) in enumerate(arms)}
     branches = []
-    for arm, location in arms:
+    for arm, written in arms:
         parent = arm.parent
         while parent and id(parent) not in positions:
             parent = parent.parent
-        default = not arm.case.labels and not text.is_if(arm)
+        default = not arm.case.labels and not written.is_if
         steers = influence.names(masks[id(arm)])
-        branches.append(Branch(probe(arm.taken), location, steers, positions.get(id(parent)), default))
+        branches.append(Branch(probe(arm.taken), written.line, steers, positions.get(id(parent)), default))
     return branches
 
 
@@ -128,8 +127,8 @@ def describe_guards(
 
 def _conditions(netlist: Netlist, text: ArmText) -> Iterator[tuple[int, Location | None]]:
     for arm in netlist.arms:
-        if arm.case.labels and (heading := text.heading(arm)):
-            yield arm.matches, heading.location
+        if arm.case.labels and (written := text.written(arm)):
+            yield arm.matches, written.line
     for cell in netlist.operators:
         if cell.kind == "$mux" or cell.kind in COMPARISONS:
-            yield cell.ports["S" if cell.kind == "$mux" else "Y"][0], netlist.sources.location(cell.source)
+            yield cell.ports["S" if cell.kind == "$mux" else "Y"][0], netlist.unit.location(cell.source)

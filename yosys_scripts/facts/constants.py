@@ -20,7 +20,7 @@ class Constants:
         self._aig = aig
         self._drivers = {net: cell for cell in netlist.operators for net in cell.ports["Y"]}
         self._configured: dict[int, bool] = {FALSE: True, TRUE: True}
-        self.values = reading.declarations.constants | netlist.module.parameters()
+        self.values = reading.survey.declarations.constants | netlist.module.parameters()
         """Parameters and enum members, by path."""
         self.dead_arms = self._find_dead_arms()
         """The `id` of each arm that a parameter or a tie switches off."""

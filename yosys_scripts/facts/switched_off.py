@@ -8,21 +8,39 @@ stuck is not. An unused register is switched off if it, or one that it feeds, is
 from __future__ import annotations
 
 import copy
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from pyslang.syntax import SyntaxKind as Kind
+
 from yosys_scripts.facts.branches import Influence
 from yosys_scripts.facts.constants import Constants
-from yosys_scripts.facts.registers import Variable
-from yosys_scripts.facts.values import ASSIGNMENT
 from yosys_scripts.model.aig import Aig, LoopError
 from yosys_scripts.model.graph import FALSE, TRUE
+from yosys_scripts.model.names import Variable
 from yosys_scripts.model.netlist import Netlist, State
 from yosys_scripts.reading.rtlil import written_name
+from yosys_scripts.source.syntax import (
+    ASSIGNMENTS,
+    CHOICES,
+    Node,
+    ancestor,
+    assigned_names,
+    bare,
+    find,
+    items,
+    names_in,
+)
+from yosys_scripts.source.unit import Span
 from yosys_scripts.verilog import base_name
 
-_CHOICE = r"(?:(?<![=!>])=|[(:?])\s*!?(\w+)\s*(?:\?|&&)"
+_STATEMENTS = (
+    Kind.ExpressionStatement,
+    Kind.ContinuousAssign,
+    Kind.Declarator,
+    Kind.HierarchicalInstance,
+    *CHOICES,
+)
 
 
 def find_switched_off(
@@ -78,13 +96,16 @@ def _traces_in_text(netlist: Netlist, constants: Constants) -> tuple[set[str], s
     parameters = {base_name(path) for path in constants.values}
     mentioned: set[str] = set()
     dropped: set[str] = set()
-    for file, found in netlist.sources.search(_CHOICE) if parameters else ():
-        if found[1] in parameters:
-            statement = file.code[
-                file.code.rfind(";", 0, found.start()) + 1 : file.code.find(";", found.end())
-            ]
-            mentioned.update(re.findall(r"\w+", statement))
-            dropped.update(match[1] for match in ASSIGNMENT.finditer(statement) if found[0].endswith("?"))
+    unit = netlist.unit
+    for choice in unit.nodes((Kind.ConditionalExpression, Kind.LogicalAndExpression)) if parameters else ():
+        statement = ancestor(choice, _STATEMENTS) if _deciding_name(choice) in parameters else None
+        if statement is not None:
+            mentioned.update(
+                names_in(statement.statement if statement.kind == Kind.ConditionalStatement else statement)
+            )
+            mentioned.update(names_in(choice))
+            if choice.kind == Kind.ConditionalExpression and statement.kind not in CHOICES:
+                dropped |= assigned_names(find(statement, ASSIGNMENTS))
     kept: defaultdict[str, set[str]] = defaultdict(set)
     for arm in netlist.arms:
         if all(
@@ -101,10 +122,21 @@ def _traces_in_text(netlist: Netlist, constants: Constants) -> tuple[set[str], s
                 kept[around.switch.source].add(written_name(netlist.module.wire_of(assignment.target[0])))
             around = around.parent
     for source, names in kept.items():
-        if span := netlist.sources.span(source):
-            mentioned.update(re.findall(r"\w+", span.code))
-            dropped.update(match[1] for match in ASSIGNMENT.finditer(span.code) if match[1] not in names)
+        span = unit.span(source)
+        statement = span and unit.enclosing(Span(span.start, span.start), CHOICES)
+        if statement is not None:
+            mentioned.update(names_in(statement))
+            dropped |= assigned_names(find(statement, ASSIGNMENTS)) - names
     return mentioned, dropped
+
+
+def _deciding_name(choice: Node) -> str | None:
+    """`ENABLE` for `ENABLE ? a : b` and for `!ENABLE && a`."""
+    is_choice = choice.kind == Kind.ConditionalExpression
+    test = bare(items(choice.predicate.conditions)[0].expr if is_choice else choice.left)
+    if test.kind == Kind.UnaryLogicalNotExpression:
+        test = test.operand
+    return str(test.identifier.valueText) if test.kind == Kind.IdentifierName else None
 
 
 def _steady_when_open(netlist: Netlist, steady: Mapping[int, State], decided: Collection[int]) -> set[int]:

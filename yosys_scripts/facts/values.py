@@ -2,28 +2,37 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from yosys_scripts.facts.arms import ArmText
+from pyslang.syntax import SyntaxKind as Kind
+
+from yosys_scripts.facts.arms import ArmText, WrittenArm, span_of
 from yosys_scripts.facts.constants import Constants
-from yosys_scripts.facts.registers import SELECTS, Variable, block_around
+from yosys_scripts.facts.mentions import EQUALITIES as WRITTEN_EQUALITIES
+from yosys_scripts.facts.mentions import Mentions
 from yosys_scripts.model.aig import Aig
 from yosys_scripts.model.graph import FALSE, TRUE, Word
+from yosys_scripts.model.names import Variable
 from yosys_scripts.model.netlist import Arm, Copy, Netlist
 from yosys_scripts.model.operators import EQUALITIES
 from yosys_scripts.reading.rtlil import Signal, number, written_name
-from yosys_scripts.reading.text import Span
+from yosys_scripts.source.syntax import ALWAYS, Kinds, Node, assigned_names, bare, names_in
+from yosys_scripts.source.unit import Span
 from yosys_scripts.symbols import Location
-from yosys_scripts.verilog import base_name, look_up
+from yosys_scripts.verilog import base_name
 
-ASSIGNMENT = re.compile(rf"(?<![\w$])([A-Za-z_][\w$]*){SELECTS}\s*<?=(?!=)(?=([^;]*))")
-# A name that stands alone as an operand or label, and not within arithmetic.
-_LONE_NAME = re.compile(
-    r"(?:^|[=?:,(]|&&|\|\|)\s*(?:\w+::)?(`?[A-Za-z_]\w*)(?:\s*\[[^\]]*:[^\]]*\])?\s*(?=$|[?:,;)]|[=!]=|&&|\|\|)"
-)
+_PLAIN_ASSIGNMENTS = (Kind.AssignmentExpression, Kind.NonblockingAssignmentExpression)
+_BLOCKS = (*ALWAYS, Kind.InitialBlock, Kind.ContinuousAssign)
+
+
+class _Site(NamedTuple):
+    """A line that speaks of a value, and the expressions there that may name it."""
+
+    line: Location
+    expressions: list[Node]
 
 
 @dataclass
@@ -39,12 +48,12 @@ class ValueFinder:
         self, netlist: Netlist, aig: Aig, variables: Sequence[Variable], text: ArmText, constants: Constants
     ) -> None:
         self._netlist = netlist
-        self._sources = netlist.sources
+        self._unit = netlist.unit
         self._aig = aig
         self._variables = variables
         self._dead_arms = constants.dead_arms
         self._arms = text
-        self._constants = constants.values
+        self._mentions = Mentions(netlist.unit, constants.values)
         self._values = {variable.name: Values(dict(variable.members)) for variable in variables}
         self._by_bits = {self._key(variable.nets): variable for variable in variables}
         ports = (wire for wire in netlist.module.wires.values() if wire.direction in ("input", "inout"))
@@ -57,14 +66,15 @@ class ValueFinder:
                 self._copies_into[self._owner(copy.target[0])].append(copy)
                 if self._owner(copy.target[-1]) != self._owner(copy.target[0]):
                     self._copies_into[self._owner(copy.target[-1])].append(copy)
-        self._assignments: dict[Span, list[tuple[str, Span]]] = {}
+        self._assignments: dict[Span, list[tuple[set[str], _Site]]] = {}
         self._word_of = {net: store.nets[0] for _, _, store in netlist.words for net in store.nets}
 
     def find(self) -> dict[str, Values]:
         self._comparisons()
         for arm in self._netlist.arms:
-            if id(arm) not in self._dead_arms and not self._arms.is_if(arm):
-                self._case_labels(arm)
+            written = None if id(arm) in self._dead_arms else self._arms.written(arm)
+            if written and not written.is_if:
+                self._case_labels(arm, written)
         for variable in self._variables:
             self._follow(variable, variable.nets, None, set())
         widths = {variable.name: len(variable.nets) for variable in self._variables}
@@ -93,58 +103,52 @@ class ValueFinder:
 
     def _comparisons(self) -> None:
         for cell in self._netlist.operators:
-            span = self._sources.span(cell.source) if cell.kind in EQUALITIES else None
-            for one, other in ("AB", "BA") if span else ():
+            for one, other in ("AB", "BA") if cell.kind in EQUALITIES else ():
                 variable, value = (
                     self._by_bits.get(self._key(cell.ports[one])),
                     self._constant(cell.ports[other]),
                 )
-                if span and variable and value is not None:
-                    self._record(variable, self._values[variable.name].compared, value, span)
+                if variable and value is not None and (site := self._site(cell.source, WRITTEN_EQUALITIES)):
+                    self._record(variable, self._values[variable.name].compared, value, site)
 
-    def _case_labels(self, arm: Arm) -> None:
-        heading = self._arms.heading(arm)
+    def _site(self, source: str, kinds: Kinds) -> _Site | None:
+        line, expression = self._unit.location(source), self._unit.enclosing(self._unit.span(source), kinds)
+        return _Site(line, [] if expression is None else [expression]) if line else None
+
+    def _case_labels(self, arm: Arm, written: WrittenArm) -> None:
         variable = self._by_bits.get(self._key(arm.switch.selector))
-        for label in arm.case.labels if heading else ():
+        for label in arm.case.labels:
             value = self._constant(label)
-            if heading and variable and value is not None:
-                self._record(variable, self._values[variable.name].compared, value, heading)
-            elif heading and self._constant(arm.switch.selector) == TRUE:
-                self._one_hot_label(label, heading)
+            if variable and value is not None:
+                self._record(
+                    variable, self._values[variable.name].compared, value, _Site(written.line, written.labels)
+                )
+            elif self._constant(arm.switch.selector) == TRUE and len(key := self._key(label)) == 1:
+                self._one_hot_label(key[0], written)
 
-    def _one_hot_label(self, label: Signal, heading: Span) -> None:
+    def _one_hot_label(self, bit: int | None, written: WrittenArm) -> None:
         """`case (1'b1) state[IDLE]:` names a bit, and so the value with only that bit set."""
-        key = self._key(label)
-        for name, index in (
-            re.findall(r"(\w+)\s*\[\s*(?:\w+::)?(\w+)\s*\]", heading.code) if len(key) == 1 else ()
-        ):
+        for label in (label for label in written.labels if bare(label).kind == Kind.IdentifierSelectName):
             for bits, variable in self._by_bits.items():
-                if key[0] in bits and base_name(variable.name) == name:
-                    values, position = self._values[variable.name], bits.index(key[0])
-                    values.compared.setdefault(1 << position, heading.location)
-                    if self._look_up(variable.name, index) == position:
-                        values.names.setdefault(1 << position, f"1 << {index}")
+                if bit in bits and base_name(variable.name) == names_in(label)[0]:
+                    values, position = self._values[variable.name], bits.index(bit)
+                    values.compared.setdefault(1 << position, written.line)
+                    for name, value in self._mentions.bit_names(label, variable.name):
+                        if value == position:
+                            values.names.setdefault(1 << position, f"1 << {name}")
 
-    def _record(self, variable: Variable, table: dict[int, Location], value: int, span: Span) -> None:
+    def _record(self, variable: Variable, table: dict[int, Location], value: int, site: _Site) -> None:
         if value >> len(variable.nets) == 0:
-            table.setdefault(value, span.location)
-            if name := self._name_in(span.code, variable, value):
+            table.setdefault(value, site.line)
+            if name := self._name_at(site, variable, value):
                 self._values[variable.name].names.setdefault(value, name)
 
-    def _name_in(self, code: str, variable: Variable, value: int) -> str | None:
-        for name in _LONE_NAME.findall(code):
-            known = self._look_up(variable.name, name)
-            if (
-                known is not None
-                and known % 2 ** len(variable.nets) == value
-                and name not in ("i", "j", "k", "n")
-            ):
-                return str(name)
-        return None
-
-    def _look_up(self, path: str, name: str) -> int | None:
-        """A constant's value, as seen from the scope of the register at `path`."""
-        return self._sources.macros.get(name[1:]) if name[0] == "`" else look_up(name, self._constants, path)
+    def _name_at(self, site: _Site, variable: Variable, value: int) -> str | None:
+        names = (
+            self._mentions.name_of(value, len(variable.nets), each, variable.name)
+            for each in site.expressions
+        )
+        return next(filter(None, names), None)
 
     def _follow(self, variable: Variable, word: Word, site: Copy | None, seen: set[tuple[int, ...]]) -> None:
         """Walk back through copies from `word`, which is the register or is assigned to it at `site`."""
@@ -166,8 +170,8 @@ class ValueFinder:
         values = self._values[variable.name]
         if value in values.assigned and (value in values.names or len(variable.nets) == 1):
             return
-        if site and (span := self._statement(site, variable, value)):
-            self._record(variable, values.assigned, value, span)
+        if site and (statement := self._statement(site, variable, value)):
+            self._record(variable, values.assigned, value, statement)
         elif variable.source:
             values.assigned.setdefault(value, variable.source)
 
@@ -178,20 +182,27 @@ class ValueFinder:
                 if copy.target[start : start + len(word)] == word and self._aig.peek(copy.condition) != FALSE:
                     yield copy, copy.value[start : start + len(word)]
 
-    def _statement(self, copy: Copy, variable: Variable, value: int) -> Span | None:
-        """RTLIL has no line for an assignment, so it is looked for in the text of its arm or block."""
-        around = (copy.arm and self._arms.body(copy.arm)) or self._sources.span(copy.source)
-        if around is None or copy.condition != TRUE:  # the arm of a `?:` has its own text
-            return around
+    def _statement(self, copy: Copy, variable: Variable, value: int) -> _Site | None:
+        """RTLIL has no line for an assignment, so it is looked for in its arm or block."""
+        if copy.condition != TRUE:  # the arm of a `?:` has its own line
+            return self._site(copy.source, (Kind.ConditionalExpression,))
+        written, around = copy.arm and self._arms.written(copy.arm), self._unit.span(copy.source)
+        if around is None:
+            return None
+        block = written.body if written else self._unit.enclosing(Span(around.start, around.start), _BLOCKS)
+        around = around if block is None else span_of(block)
+        if around not in self._assignments:
+            self._assignments[around] = [
+                (assigned_names([each]), _Site(self._unit.line(each), [each.right]))
+                for each in self._unit.nodes(_PLAIN_ASSIGNMENTS, around)
+            ]
         module = self._netlist.module
         target = written_name(module.wire_of(copy.target[0])) if module.is_net(copy.target[0]) else ""
-        if around not in self._assignments:
-            matches = ASSIGNMENT.finditer(around.file.code, around.start, block_around(around).end)
-            self._assignments[around] = [
-                (match[1], Span(around.file, match.start(), match.end(2))) for match in matches
-            ]
         found = [
-            span for name, span in self._assignments[around] if name in (target, base_name(variable.name))
+            site
+            for names, site in self._assignments[around]
+            if target in names or base_name(variable.name) in names
         ]
-        named = (span for span in found if self._name_in(span.code, variable, value))
-        return next(named, found[0] if found else around._replace(end=around.start))
+        named = (site for site in found if self._name_at(site, variable, value))
+        line = written.line if written else self._unit.origin(around.start).location
+        return next(named, found[0] if found else _Site(line, []))

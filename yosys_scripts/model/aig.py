@@ -29,6 +29,22 @@ class Latch(NamedTuple):
     initial: int | None
 
 
+class Circuit(NamedTuple):
+    """A finished AIG. Every leaf that its gates read is among the inputs or the latches."""
+
+    inputs: Word
+    latches: Sequence[Latch]
+    gates: dict[tuple[int, int], int]
+    """Each gate's literal by its operands, in topological order."""
+    outputs: Word
+    bad: Word
+    constraints: Word
+
+    @property
+    def literals(self) -> int:
+        return 2 * (1 + len(self.inputs) + len(self.latches) + len(self.gates))
+
+
 class Aig:
     """The part of a finished graph that is asked for."""
 
@@ -105,30 +121,30 @@ class Aig:
             gate = self.gates[left, right] = self._variable()
         return gate
 
-    def encode(
-        self, inputs: Word, latches: Sequence[Latch], outputs: Word, bad: Word, constraints: Word
-    ) -> bytes:
-        """Binary AIGER. Every leaf that has been met must be among the inputs or the latches."""
-        final = [FALSE, TRUE] * self._variables
-        in_order = (*inputs, *(latch.literal for latch in latches), *self.gates.values())
-        for variable, literal in enumerate(in_order, 1):
-            final[literal], final[literal + 1] = 2 * variable, 2 * variable + 1
-        sizes = (in_order, inputs, latches, outputs, self.gates, bad, constraints)
-        lines = ["aig " + " ".join(str(len(part)) for part in sizes)]
-        for latch in latches:
-            lines.append(
-                f"{final[latch.next]} {final[latch.literal] if latch.initial is None else latch.initial}"
-            )
-        lines += [str(final[literal]) for literal in (*outputs, *bad, *constraints)]
-        content = bytearray("\n".join([*lines, ""]), "ascii")
-        append = content.append
-        for (left, right), gate in self.gates.items():
-            high, low = final[left], final[right]
-            if high < low:
-                high, low = low, high
-            for delta in (final[gate] - high, high - low):
-                while delta > 0x7F:
-                    append(delta & 0x7F | 0x80)
-                    delta >>= 7
-                append(delta)
-        return bytes(content)
+
+def encode(circuit: Circuit) -> bytes:
+    """Binary AIGER."""
+    inputs, latches, gates, outputs, bad, constraints = circuit
+    final = [FALSE, TRUE] * (circuit.literals // 2)
+    in_order = (*inputs, *(latch.literal for latch in latches), *gates.values())
+    for variable, literal in enumerate(in_order, 1):
+        final[literal], final[literal + 1] = 2 * variable, 2 * variable + 1
+    sizes = (in_order, inputs, latches, outputs, gates, bad, constraints)
+    lines = ["aig " + " ".join(str(len(part)) for part in sizes)]
+    for latch in latches:
+        lines.append(
+            f"{final[latch.next]} {final[latch.literal] if latch.initial is None else latch.initial}"
+        )
+    lines += [str(final[literal]) for literal in (*outputs, *bad, *constraints)]
+    content = bytearray("\n".join([*lines, ""]), "ascii")
+    append = content.append
+    for (left, right), gate in gates.items():
+        high, low = final[left], final[right]
+        if high < low:
+            high, low = low, high
+        for delta in (final[gate] - high, high - low):
+            while delta > 0x7F:
+                append(delta & 0x7F | 0x80)
+                delta >>= 7
+            append(delta)
+    return bytes(content)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from typing import Any
 
 from yosys_scripts.design import Design, DesignError
@@ -11,31 +11,65 @@ from yosys_scripts.facts import branches
 from yosys_scripts.facts.arms import ArmText
 from yosys_scripts.facts.constants import Constants
 from yosys_scripts.facts.formal import formal_only
-from yosys_scripts.facts.registers import Variable, find_registers
+from yosys_scripts.facts.registers import find_registers
 from yosys_scripts.facts.switched_off import find_switched_off
 from yosys_scripts.facts.values import ValueFinder
-from yosys_scripts.model.aig import Aig, Latch, LoopError
+from yosys_scripts.model.aig import Aig, Circuit, Latch, LoopError
 from yosys_scripts.model.environment import Environment, close_design, ports_of
 from yosys_scripts.model.graph import FALSE, TRUE, Word
 from yosys_scripts.model.lower import lower
-from yosys_scripts.model.netlist import Check, Netlist, is_declared
+from yosys_scripts.model.names import Variable
+from yosys_scripts.model.netlist import Check, Netlist, State, is_declared
 from yosys_scripts.model.wiring import loop_error, wiring_warnings
 from yosys_scripts.reading.readers import Reading
 from yosys_scripts.reading.rtlil import Wire
+from yosys_scripts.source.syntax import ASSERTIONS
+from yosys_scripts.source.unit import Span
 from yosys_scripts.symbols import Location, Port, Probe, Property, Register, Symbols
 from yosys_scripts.verilog import hierarchical_name, identifier
 
 
-def build_model(design: Design, reading: Reading) -> tuple[bytes, Symbols, list[str]]:
-    """The AIGER file's content, its symbols, and warnings."""
-    netlist = lower(reading, design)
-    environment = close_design(netlist, design, reading)
-    builder = _Builder(reading, netlist, environment)
-    try:
-        content, symbols = builder.build(inferred=design.resets is None)
-    except LoopError as loop:
-        raise loop_error(netlist, loop) from None
-    return content, symbols, wiring_warnings(netlist, builder.free_leaves())
+@dataclass
+class Model:
+    circuit: Circuit
+    symbols: Symbols
+    warnings: list[str]
+    power_up: dict[str, str]
+    """Each register's bits, most significant first: `0`, `1`, `x` if it has no initial value, `?` if any."""
+    flip_flops: set[str]
+    """The registers that a clock alone changes, but for a reset."""
+    has_black_boxes: bool
+
+
+class Modeller:
+    def __init__(self, design: Design, reading: Reading) -> None:
+        self._design = design
+        self._reading = reading
+        self._netlist = lower(reading, design)
+        self._environment = close_design(self._netlist, design, reading)
+        self._variables: list[Variable] = []
+
+    def build(self) -> Model:
+        builder = _Builder(self._reading, self._netlist, self._environment)
+        try:
+            model = builder.build(inferred=self._design.resets is None)
+        except LoopError as loop:
+            raise loop_error(self._netlist, loop) from None
+        self._variables = builder.variables
+        return model
+
+    def set_free(self, names: Collection[str]) -> None:
+        """In later builds, these registers, memories and outputs take any value in any step."""
+        netlist, graph = self._netlist, self._netlist.graph
+        nets = {net for variable in self._variables if variable.group in names for net in variable.nets}
+        nets.update(
+            net for wire in ports_of(netlist, "output") if wire.name[1:] in names for net in wire.bits
+        )
+        for net in sorted(nets):
+            held = netlist.held.get(net, FALSE)
+            graph.nodes[net >> 1] = graph.xor(held, graph.leaf())
+            if held:
+                netlist.states[held] = State(graph.leaf(), FALSE)
 
 
 class _Builder:
@@ -47,20 +81,21 @@ class _Builder:
         self._aig = Aig(netlist.graph)
         self._probes: Word = []
         self._followed = 0
+        self.variables: list[Variable] = []
         self._observed: set[int] = set()
         """The leaves that ports and checks depend on."""
         self._input_index = {leaf: index for index, leaf in enumerate(environment.free.values())}
 
     def _conditions(self, flavor: str) -> list[tuple[Check, int]]:
         """What makes each assert fail, each assumption hold, or each cover hit."""
-        graph, sources, conditions = self._netlist.graph, self._netlist.sources, []
+        graph, unit, conditions = self._netlist.graph, self._netlist.unit, []
         for check in (check for check in self._netlist.checks if check.flavor == flavor):
             ticks = self._environment.clocking.early[check.triggers[0]] if check.triggers else TRUE
             # Before reset has had its effect an assert need not hold, but assumptions always do.
             counted = self._environment.counted if flavor == "assert" else TRUE
             fires = graph.all([counted, ticks, check.enable, check.holds ^ (flavor != "cover")])
             conditions.append((check, fires ^ (flavor == "assume")))
-        return sorted(conditions, key=lambda pair: sources.location(pair[0].source) or Location("", 0))
+        return sorted(conditions, key=lambda pair: unit.location(pair[0].source) or Location("", 0))
 
     def _reach(self, literals: Iterable[int]) -> Word:
         """Fold the literals, and the next states of all the latches that they come to depend on."""
@@ -80,7 +115,7 @@ class _Builder:
         self._probes += self._reach(literals)
         return tuple(range(len(self._probes) - len(literals), len(self._probes)))
 
-    def build(self, inferred: bool) -> tuple[bytes, Symbols]:
+    def build(self, inferred: bool) -> Model:
         netlist, environment, reading = self._netlist, self._environment, self._reading
         self._reach(environment.free.values())
         counted = self._probe(environment.counted)
@@ -91,7 +126,9 @@ class _Builder:
         )
         self._refuse_false_assumptions(constraints)
         self._observed = set(self._aig.leaves)
-        variables = find_registers(netlist, reading.declarations, self._aig, self._reach)
+        self.variables = variables = find_registers(
+            netlist, reading.survey.declarations.subroutines, self._aig, self._reach
+        )
         facts = self._facts(variables)
         covers = self._properties("cover")
         latches = self._latches(variables)
@@ -111,26 +148,42 @@ class _Builder:
             asserts=self._properties("assert"),
             assumptions=self._properties("assume"),
             covers=covers,
-            files=tuple(dict.fromkeys(netlist.sources.read)),
+            files=tuple(reading.recipe.files.names()),
             notes=tuple(dict.fromkeys([*self._clock_notes(), *reading.notes, *netlist.notes])),
             reset_steps=environment.reset_steps,
             multiclock=environment.clocking.multiclock,
-            delays=any(netlist.sources.search(r"<=\s*(?:#|`\w+\s+[\w({~!])")),
+            delays=netlist.unit.has_delays,
             falling_edge=environment.clocking.falling_edge,
             parameters=reading.recipe.parameters,
-            sources=netlist.sources.originals(reading.recipe.copies),
-            include_dirs=netlist.sources.include_path(),
+            sources=tuple(dict.fromkeys(str(part.file.original) for part in netlist.unit.parts)),
+            include_dirs=reading.recipe.files.include_path(),
             defines=reading.recipe.defines,
             **facts,
         )
-        return self._aig.encode(free, latches, self._probes, bad, constraints), symbols
+        clocked = {net for store in netlist.stores if store.writes for net in store.nets}
+        return Model(
+            Circuit(free, latches, self._aig.gates, self._probes, bad, constraints),
+            symbols,
+            [*reading.warnings, *wiring_warnings(netlist, set(undefined))],
+            {variable.name: self._power_up(variable) for variable in variables},
+            {variable.name for variable in variables if clocked.issuperset(variable.nets)},
+            bool(netlist.boxed or reading.erased),
+        )
+
+    def _power_up(self, variable: Variable) -> str:
+        netlist = self._netlist
+        digits = (
+            "?" if net in netlist.arbitrary or net not in netlist.held else str(netlist.initial.get(net, "x"))
+            for net in reversed(variable.nets)
+        )
+        return "".join(digits)
 
     def _port(self, wire: Wire) -> Port:
         environment = self._environment
         bits = self._probe_word([environment.shown.get(net, net) for net in wire.bits])
         inputs = tuple(self._input_index.get(environment.free.get(net, FALSE)) for net in wire.bits)
         name, direction = wire.name[1:], wire.direction
-        path = identifier(name, self._netlist.sources.escaped_names)
+        path = identifier(name, self._netlist.unit.escaped_names)
         inputs = inputs if direction != "output" else ()
         clock_mask = sum(1 << index for index, net in enumerate(wire.bits) if net in environment.shown)
         return Port(name, bits, inputs, direction == "inout", "" if path == name else path, clock_mask)
@@ -138,40 +191,46 @@ class _Builder:
     def _properties(self, flavor: str) -> tuple[Property, ...]:
         properties = []
         for check, literal in self._checks[flavor]:
-            location = self._netlist.sources.location(check.source)
+            location = self._netlist.unit.location(check.source)
             name = self._label(check) or f"{flavor} at {location or 'an unknown line'}"
             properties.append(Property(name, location, self._probe(literal) if flavor == "cover" else None))
         return tuple(properties)
 
     def _label(self, check: Check) -> str | None:
         """Yosys's own reader names the cell after it. slang does not."""
-        span = self._netlist.sources.span(check.source)
-        labelled = span and re.match(r"(\w+)\s*:\s*(?:assert|assume|cover)", span.code)
-        return check.name[1:] if is_declared(check.name) else labelled[1] if labelled else None
+        if is_declared(check.name):
+            return check.name[1:]
+        span = self._netlist.unit.span(check.source)
+        statement = span and self._netlist.unit.enclosing(Span(span.start, span.start), ASSERTIONS)
+        return str(statement.label.name.valueText) if statement is not None and statement.label else None
 
     def _refuse_false_assumptions(self, constraints: Word) -> None:
         for (check, _), literal in zip(self._checks["assume"], constraints, strict=True):
             if literal == FALSE:
                 raise DesignError(
-                    f"{self._netlist.sources.place(check.source)}this assumption can never hold, "
+                    f"{self._netlist.unit.place(check.source)}this assumption can never hold, "
                     "so no state would be reachable; mend it, or the parameter or tie that it tests"
                 )
 
     def _facts(self, variables: list[Variable]) -> dict[str, Any]:
         netlist, aig = self._netlist, self._aig
-        text = ArmText(netlist.sources, self._reading.slang)
+        text = ArmText(netlist.unit)
         constants = Constants(self._reading, netlist, aig)
         arms = branches.written_arms(netlist, aig, text, constants.dead_arms)
         self._reach(())
         influence = branches.Influence(netlist, aig, variables)
         values = ValueFinder(netlist, aig, variables, text, constants).find()
         off = find_switched_off(netlist, aig, variables, constants, influence, self._observed)
-        formal = formal_only(variables, netlist.sources) if self._reading.recipe.formal else set()
+        formal = (
+            formal_only(variables, self._reading.survey.design)
+            if "FORMAL" in self._reading.recipe.defines
+            else set()
+        )
         unset = netlist.held.keys() - netlist.initial.keys()
         registers = []
         for variable in variables:
             found = values[variable.name]
-            path = hierarchical_name(variable.name, netlist.sources.escaped_names)
+            path = hierarchical_name(variable.name, netlist.unit.escaped_names)
             register = Register(
                 variable.name,
                 self._probe_word(variable.nets),
@@ -191,7 +250,7 @@ class _Builder:
             registers.append(register)
         return {
             "registers": tuple(registers),
-            "branches": tuple(branches.describe_branches(netlist, arms, text, influence, self._probe)),
+            "branches": tuple(branches.describe_branches(netlist, arms, influence, self._probe)),
             "guards": tuple(branches.describe_guards(netlist, aig, text, influence, self._probe)),
         }
 
@@ -208,7 +267,3 @@ class _Builder:
         if not self._environment.clocking.next_levels:
             return []
         return ["Each clock may rise, fall or stay in any step, so a clock cycle takes two steps or more."]
-
-    def free_leaves(self) -> set[int]:
-        """The undefined values that the model has come to depend on."""
-        return set(self._aig.leaves) - self._netlist.states.keys() - self._input_index.keys()

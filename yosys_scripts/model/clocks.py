@@ -3,7 +3,8 @@
 If every register is clocked by the same edge of one signal, a step is a clock cycle. Otherwise each
 clock input has a level, and may change it as any step ends. An edge that this change causes is *early*:
 it stores the data of the step that is ending. An edge caused by a register or a data input is *late*:
-as in a simulator, it sees the new values of whatever changed before it.
+as in a simulator, it sees the new values of whatever changed before it. A register that is assigned with
+`=` changes before all the others, so its edges count as those of its own clock do.
 """
 
 from __future__ import annotations
@@ -13,8 +14,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from yosys_scripts.design import DesignError
-from yosys_scripts.model.graph import FALSE, TRUE, Rewriter, Word
-from yosys_scripts.model.netlist import Netlist, Store
+from yosys_scripts.model.graph import FALSE, TRUE, Rewriter, Substitution, Word
+from yosys_scripts.model.netlist import Netlist, Store, Write
 
 _CLOCK_NAME = re.compile(r"cl(oc)?k|sck|tck", re.IGNORECASE)
 
@@ -31,6 +32,17 @@ class Clocking:
     """For each write's clock, whether it ticks as the step ends."""
     late: dict[int | None, tuple[int, Rewriter]] = field(default_factory=dict)
     """Whether a derived clock has just ticked, and the view of the logic that its registers had then."""
+    blurred: dict[int | None, Substitution] = field(default_factory=dict)
+    """The logic at an early edge, if it reads a clock as data. One that moves just then has either level."""
+
+    def sampled(self, write: Write) -> Write:
+        """The write as an early edge of its clock sees it."""
+        view = self.blurred.get(write.clock)
+        if view is None:
+            return write
+        return Write(
+            write.clock, list(map(view.apply, write.enables)), list(map(view.apply, write.data)), write.writer
+        )
 
 
 def plan_clocks(netlist: Netlist, multiclock: bool, resets: Collection[int]) -> Clocking:
@@ -77,6 +89,7 @@ class _Edges:
         self._flops = {net: store for store in netlist.stores if store.writes for net in store.nets}
         self._levels: dict[int | None, int] = {None: FALSE}
         self._ranks: dict[int | None, int | None] = {}
+        self._afters: dict[int, int] = {}
         self._latched = {
             held: net
             for store in netlist.stores
@@ -88,17 +101,59 @@ class _Edges:
         graph, clocking = self._graph, self._clocking
         levels = {edge: self._by_phase(edge) for edge in dict.fromkeys(clocks.values())}
         self._levels |= {clock: levels[edge] for clock, edge in clocks.items()}
-        moved = Rewriter(graph, clocking.next_levels | self._latched)
-        ticks: dict[int, tuple[int, tuple[int, Rewriter] | None]] = {}
+        writes = [write for store in self._netlist.stores for write in store.writes]
+        read = set(graph.support({bit for write in writes for bit in (*write.enables, *write.data)}))
+        late: dict[int, tuple[int, Rewriter]] = {}
         for clock in clocks:
-            level = self._levels[clock]
-            if level not in ticks:
-                after = moved.rewrite(level)
-                late = self._late(level, after, rank) if (rank := self._rank(clock)) else None
-                ticks[level] = graph.both(level ^ 1, after), late
-            clocking.early[clock], late = ticks[level]
-            if late:
-                clocking.late[clock] = late
+            level, rank = self._levels[clock], self._rank(clock)
+            clocking.early[clock] = self._early(clock)
+            if rank and level not in late:
+                late[level] = self._late(level, self._after(level), rank)
+            if rank:
+                clocking.late[clock] = late[level]
+        views = {level: self._blur(level, read) for level in levels.values()}
+        clocking.blurred = {clock: view for clock in clocks if (view := views[self._levels[clock]])}
+
+    def _early(self, clock: int | None) -> int:
+        level = self._levels[clock]
+        return TRUE if clock is None else self._graph.both(level ^ 1, self._after(level))
+
+    def _after(self, level: int) -> int:
+        """A clock's level once the sources have moved, and the `=` that they set off have run."""
+        if level not in self._afters:
+            stored = {net: self._stored(net) for net in self._made_from(level)}
+            moved = Rewriter(self._graph, self._clocking.next_levels | self._latched | stored)
+            self._afters[level] = moved.rewrite(level)
+        return self._afters[level]
+
+    def _made_from(self, level: int) -> Word:
+        """The flip-flops behind a clock that are assigned with `=`."""
+        flops = (leaf for leaf in self._graph.support([level]) if leaf in self._flops)
+        return [leaf for leaf in flops if self._netlist.is_blocking(self._flops[leaf])]
+
+    def _stored(self, net: int) -> int:
+        """A flip-flop's value after the early edges."""
+        graph, store = self._graph, self._flops[net]
+        position, value = store.nets.index(net), net
+        for write in store.writes:
+            value = graph.mux(
+                graph.both(self._early(write.clock), write.enables[position]), write.data[position], value
+            )
+        for override in reversed(store.overrides):
+            value = graph.mux(override.enables[position], override.data[position], value)
+        return value
+
+    def _blur(self, level: int, read: Collection[int]) -> Substitution | None:
+        graph = self._graph
+        moving = {source: after for source, after in self._clocking.next_levels.items() if source in read}
+        blocks = {self._flops[net].source for net in self._made_from(level)}
+        for net, store in self._flops.items() if blocks else ():
+            if net in read and store.source in blocks and self._netlist.is_blocking(store):
+                moving[net] = self._stored(net)
+        if not moving:
+            return None
+        either = {net: graph.mux(graph.xor(net, after), graph.leaf(), net) for net, after in moving.items()}
+        return Substitution(graph, {net: net for net in self._latched.values()} | either)
 
     def _by_phase(self, edge: int) -> int:
         """Split on the clocks' levels. A clock gate then no longer seems to depend on its enable."""
@@ -124,7 +179,7 @@ class _Edges:
         return max(self._rank(write.clock) for write in store.writes)
 
     def _rank(self, clock: int | None) -> int:
-        """0 if the clock has only early edges. Otherwise, more than that of any register it is made from."""
+        """0 if the clock has only early edges. Otherwise, more than that of any `<=` that it is made from."""
         if clock not in self._ranks:
             self._ranks[clock] = None
             leaves = self._graph.support([self._levels[clock]])
@@ -133,15 +188,16 @@ class _Edges:
                 for leaf in leaves
                 if leaf not in self._clocking.next_levels and leaf not in self._latched
             ]
-            before = [self._store_rank(self._flops[leaf]) for leaf in causes if leaf in self._flops]
-            self._ranks[clock] = 1 + max(before, default=0) if causes else 0
+            flops = (self._flops[leaf] for leaf in causes if leaf in self._flops)
+            after = [self._store_rank(store) + (not self._netlist.is_blocking(store)) for store in flops]
+            self._ranks[clock] = max([1, *after]) if causes else 0
         rank = self._ranks[clock]
         if rank is None:
             store = next(
                 store for store in self._flops.values() if any(w.clock == clock for w in store.writes)
             )
             raise DesignError(
-                f"{self._netlist.sources.place(store.source)}this block's clock is made from a register "
+                f"{self._netlist.unit.place(store.source)}this block's clock is made from a register "
                 "that it clocks, so it depends on delays; use an enable, or a clock gate with a latch"
             )
         return rank

@@ -5,16 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from yosys_scripts import limits
-from yosys_scripts.design import Design, DesignError, Reset
+from yosys_scripts.design import Design, DesignError, Reset, listed
 from yosys_scripts.model import words
 from yosys_scripts.model.clocks import Clocking, plan_clocks
 from yosys_scripts.model.graph import FALSE, TRUE, Rewriter, Word
 from yosys_scripts.model.netlist import Netlist, State
+from yosys_scripts.model.power_up import resolve_initial_values
 from yosys_scripts.model.resets import infer_resets
-from yosys_scripts.model.storage import resolve_initial_values, settle_flip_flops, settle_latches
+from yosys_scripts.model.storage import settle_flip_flops, settle_latches
 from yosys_scripts.reading.readers import Reading
 from yosys_scripts.reading.rtlil import Wire
-from yosys_scripts.reading.top import listed
 from yosys_scripts.verilog import parse_number
 
 
@@ -48,7 +48,7 @@ def close_design(netlist: Netlist, design: Design, reading: Reading) -> Environm
     for name, text in design.ties.items():
         _tie(netlist, _input(inputs, name, "the tied input", reading), text)
     untied = {name: wire for name, wire in inputs.items() if name not in design.ties}
-    resolve_initial_values(netlist)
+    resolve_initial_values(netlist, reading.survey.initial)
     _separate_resets_from_clocks(netlist)
     settle_latches(netlist)
     resets = _choose_resets(netlist, design, untied)
@@ -64,12 +64,10 @@ def close_design(netlist: Netlist, design: Design, reading: Reading) -> Environm
 
 def _input(inputs: dict[str, Wire], name: str, role: str, reading: Reading) -> Wire:
     if name not in inputs:
-        file = next(
-            (reading.sources.location(wire.attributes.get("src", "")) for wire in inputs.values()), None
-        )
+        file = next((reading.unit.location(wire.attributes.get("src", "")) for wire in inputs.values()), None)
         narrow = [name for name, wire in inputs.items() if len(wire.bits) == 1 or role != "the reset"]
         raise DesignError(
-            f"{file.file if file else reading.sources.read[0]}: {role} {name} is not an input of "
+            f"{file.file if file else reading.recipe.files.names()[0]}: {role} {name} is not an input of "
             f"{reading.recipe.top}; choose from: {listed(narrow, 20)}"
         )
     return inputs[name]

@@ -142,3 +142,22 @@ class Rewriter:
         if isinstance(node, tuple) and node[0] >> 1 == fact >> 1:
             return node[1 if node[0] == fact else 2] ^ (literal & 1)
         return literal
+
+
+class Substitution:
+    """Logic with some nodes replaced. Unlike a `Rewriter`, it copies only what depends on them."""
+
+    def __init__(self, graph: Graph, replacements: Mapping[int, int]) -> None:
+        self._graph = graph
+        self._done = {net >> 1: literal for net, literal in replacements.items()}
+
+    def apply(self, literal: int) -> int:
+        index = literal >> 1
+        if index not in self._done:
+            self._done[index] = 2 * index
+            node = self._graph.nodes[index]
+            if isinstance(node, int) and self.apply(node) != node:
+                self._done[index] = self.apply(node)
+            elif isinstance(node, tuple) and (parts := tuple(map(self.apply, node))) != node:
+                self._done[index] = self._graph.mux(*parts)
+        return self._done[index] ^ (literal & 1)

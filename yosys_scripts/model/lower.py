@@ -5,17 +5,19 @@ from __future__ import annotations
 from collections import defaultdict
 
 from yosys_scripts import limits
-from yosys_scripts.design import Design, DesignError
+from yosys_scripts.design import Design, DesignError, listed
 from yosys_scripts.model import operators
 from yosys_scripts.model.graph import FALSE, TRUE, Graph
 from yosys_scripts.model.memories import WritePort, lower_memory, write_ports
+from yosys_scripts.model.names import Namer
 from yosys_scripts.model.netlist import Check, Copy, Netlist, Override, State, Write
 from yosys_scripts.model.processes import lower_process
 from yosys_scripts.reading.readers import Reading
 from yosys_scripts.reading.rtlil import Cell, Memory, constant
-from yosys_scripts.reading.top import declared_modules, listed
+from yosys_scripts.source.modules import declared_modules
 
 _BLACK_BOX = "The module {} is a black box: its outputs are free."
+_BOXED_MEMORY = "The memory {} is a black box: what is read from it is free."
 _IGNORED = ("$scopeinfo", "$print", "$specify2", "$specify3", "$specrule", "$live", "$fair", "$input_port")
 _FREE = ("$anyseq", "$allseq")
 _CHECKS = ("$check", "$assert", "$assume", "$cover")
@@ -30,9 +32,11 @@ def lower(reading: Reading, design: Design) -> Netlist:
     module = reading.module
     graph = Graph(len(module.owners))
     started = graph.leaf()
-    netlist = Netlist(module, reading.sources, graph, started ^ 1, states={started: State(TRUE, FALSE)})
-    _check_black_boxes(netlist, set(design.black_boxes).difference(reading.recipe.erased))
-    netlist.notes += map(_BLACK_BOX.format, reading.recipe.erased)
+    namer = Namer(reading.unit, reading.survey.declarations)
+    netlist = Netlist(module, reading.unit, namer, graph, started ^ 1, states={started: State(TRUE, FALSE)})
+    arrays = {reading.survey.design.paths[symbol] for symbol in reading.survey.boxed}
+    _check_black_boxes(netlist, set(design.black_boxes).difference(reading.erased), arrays)
+    netlist.notes += map(_BLACK_BOX.format, reading.erased)
     memories = _modelled_memories(netlist, design)
     for wire in module.wires.values():
         if "init" in wire.attributes:
@@ -55,6 +59,7 @@ def lower(reading: Reading, design: Design) -> Netlist:
     for name, memory in memories.items():
         cells = memory_cells[name]
         lower_memory(netlist, memory, cells, ports[name] + write_ports(netlist, cells))
+    _box_registers(netlist, arrays)
     return netlist
 
 
@@ -64,20 +69,34 @@ def _modelled_memories(netlist: Netlist, design: Design) -> dict[str, Memory]:
         name: memory for name, memory in netlist.module.memories.items() if not design.boxes_memory(name[1:])
     }
     boxed = sorted(netlist.module.memories.keys() - memories.keys())
-    netlist.notes += [
-        f"The memory {name[1:]} is a black box: what is read from it is free." for name in boxed
-    ]
+    netlist.notes += [_BOXED_MEMORY.format(name[1:]) for name in boxed]
     limits.check_memories(
         {name[1:]: memory.width * memory.size for name, memory in memories.items()},
-        lambda name: netlist.sources.place(memories[f"\\{name}"].attributes.get("src", "")),
+        lambda name: netlist.unit.place(memories[f"\\{name}"].attributes.get("src", "")),
     )
     return memories
 
 
-def _check_black_boxes(netlist: Netlist, names: set[str]) -> None:
+def _box_registers(netlist: Netlist, arrays: set[str]) -> None:
+    """A reader may have made plain registers of a memory that is a black box."""
+    nets: set[int] = set()
+    for wire in netlist.module.wires.values() if arrays else ():
+        if (path := netlist.namer.declared_as(wire.name)[0]) in arrays:
+            nets.update(wire.bits)
+            netlist.notes.append(_BOXED_MEMORY.format(path))
+    for net in nets:
+        netlist.graph.nodes[net >> 1] = None
+        netlist.initial.pop(net, None)
+    netlist.stores = (
+        [store for store in netlist.stores if nets.isdisjoint(store.nets)] if nets else netlist.stores
+    )
+    netlist.boxed |= nets
+
+
+def _check_black_boxes(netlist: Netlist, names: set[str], arrays: set[str]) -> None:
     module = netlist.module
     for name in sorted(names):
-        choices = [*(path[1:] for path in module.memories), *declared_modules(netlist.sources)]
+        choices = [*(path[1:] for path in module.memories), *sorted(arrays), *declared_modules(netlist.unit)]
         choices += [cell.kind[1:] for cell in module.cells if cell.kind[0] == "\\"]
         if not any(f".{choice}".endswith(f".{name}") for choice in choices):
             raise DesignError(
@@ -107,7 +126,7 @@ def _lower_cell(netlist: Netlist, cell: Cell, black_boxes: tuple[str, ...]) -> N
         _black_box(netlist, cell, black_boxes)
     elif kind not in _IGNORED:
         raise DesignError(
-            f"{netlist.sources.place(cell.source)}the Yosys cell {kind} is not modelled; "
+            f"{netlist.unit.place(cell.source)}the Yosys cell {kind} is not modelled; "
             "give the design's RTL, or leave its module out with --black-box"
         )
 
@@ -180,9 +199,9 @@ def _check(netlist: Netlist, cell: Cell) -> None:
 def _black_box(netlist: Netlist, cell: Cell, black_boxes: tuple[str, ...]) -> None:
     """Its outputs are left undriven, which makes them free."""
     name = cell.kind.split("\\")[1] if "\\" in cell.kind else cell.kind
-    if name not in black_boxes and name not in declared_modules(netlist.sources):
+    if name not in black_boxes and name not in declared_modules(netlist.unit):
         raise DesignError(
-            f"{netlist.sources.place(cell.source)}the module {name} is not defined; "
+            f"{netlist.unit.place(cell.source)}the module {name} is not defined; "
             f"add its file, or leave it out with --black-box {name}"
         )
     netlist.boxed.update(net for signal in cell.ports.values() for net in signal)

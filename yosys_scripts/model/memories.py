@@ -11,6 +11,9 @@ from yosys_scripts.model.graph import FALSE, TRUE, Rewriter, Word
 from yosys_scripts.model.netlist import Copy, Netlist, Store, Write
 from yosys_scripts.reading.rtlil import Cell, Memory, Signal, number
 
+_INTEGER_BITS = 32
+"""An index that may be negative has at least as many: see `mends.indices`."""
+
 
 class WritePort(NamedTuple):
     memory: str
@@ -30,9 +33,7 @@ def write_ports(netlist: Netlist, cells: Sequence[Cell]) -> list[WritePort]:
         (cell for cell in cells if cell.kind == "$memwr_v2"), key=lambda cell: cell.number("PORTID")
     ):
         if not cell.number("CLK_ENABLE"):
-            raise DesignError(
-                f"{netlist.sources.place(cell.source)}a memory is written with no clock; add one"
-            )
+            raise DesignError(f"{netlist.unit.place(cell.source)}a memory is written with no clock; add one")
         beaten = cell.number("PRIORITY_MASK").bit_length() - 1
         writer = writers[cell.number("PORTID")] = writers.get(beaten, id(cell))
         clock, address, enables = (netlist.graph.value(cell.ports[port]) for port in ("CLK", "ADDR", "EN"))
@@ -48,17 +49,14 @@ def write_ports(netlist: Netlist, cells: Sequence[Cell]) -> list[WritePort]:
 def lower_memory(netlist: Netlist, memory: Memory, cells: Sequence[Cell], ports: Sequence[WritePort]) -> None:
     """The rest of the logic must be in place, so that constant addresses can be seen to be so."""
     source = memory.attributes.get("src", "")
-    if memory.offset < 0:
-        raise DesignError(
-            f"{netlist.sources.place(source)}the memory {memory.name[1:]} has negative indices; "
-            f"start them at 0 or above, or leave it out with --black-box {memory.name[1:]}"
-        )
     constants = Rewriter(netlist.graph)
     stores = {
         address: netlist.add_store(netlist.graph.leaves(memory.width), source)
         for address in range(memory.offset, memory.offset + memory.size)
     }
     netlist.words += [(memory, address, store) for address, store in stores.items()]
+    if memory.offset < 0:  # as in `[0:-1]`. Its addresses are counted from the lowest.
+        stores = dict(enumerate(stores.values()))
     for port in ports:
         _write(
             netlist, memory, stores, port._replace(address=_address(netlist, constants, port.address, memory))
@@ -74,19 +72,10 @@ def lower_memory(netlist: Netlist, memory: Memory, cells: Sequence[Cell], ports:
 def _address(netlist: Netlist, constants: Rewriter, address: Word, memory: Memory) -> Word:
     """The address with its constant bits made plain, and wide enough to be compared with the size."""
     plain = [value if (value := constants.rewrite(bit)) <= TRUE else bit for bit in address]
-    width = (memory.offset + memory.size).bit_length()
-    if 0 < len(plain) <= width and _may_be_sign(netlist, plain[-1]):
-        # RTLIL does not say whether the index was signed, so a negative one may or may not miss.
-        return [*words.resize(plain, width), netlist.graph.both(plain[-1], netlist.graph.leaf())]
-    return words.resize(plain, max(len(plain), width))
-
-
-def _may_be_sign(netlist: Netlist, bit: int) -> bool:
-    module = netlist.module
-    while module.is_net(bit) and "$mem" in module.wire_of(bit).name:
-        copied = netlist.graph.nodes[bit >> 1]
-        bit = copied if isinstance(copied, int) else FALSE
-    return module.is_net(bit) and module.wire_of(bit).signed and module.wire_of(bit).bits[-1] == bit
+    if memory.offset < 0:
+        plain = words.resize(plain, max(len(plain), _INTEGER_BITS))
+        return words.add(netlist.graph, plain, words.word_of(-memory.offset, len(plain)))
+    return words.resize(plain, max(len(plain), _range(memory).stop.bit_length()))
 
 
 def _write(netlist: Netlist, memory: Memory, stores: dict[int, Store], port: WritePort) -> None:
@@ -107,7 +96,7 @@ def _read(netlist: Netlist, memory: Memory, stores: dict[int, Store], cell: Cell
     graph, output, valid = netlist.graph, cell.ports["DATA"], _range(memory)
     if cell.number("CLK_ENABLE") or len(output) != memory.width:
         raise DesignError(
-            f"{netlist.sources.place(cell.source)}the memory {memory.name[1:]} has been through synthesis; "
+            f"{netlist.unit.place(cell.source)}the memory {memory.name[1:]} has been through synthesis; "
             "give its source in place of the netlist"
         )
     fixed = number(address)
@@ -129,7 +118,7 @@ def _initialise(
     enables = constants.word(netlist.graph.value(cell.ports.get("EN", [TRUE] * memory.width)))
     if first is None or number(enables) is None:
         raise DesignError(
-            f"{netlist.sources.place(cell.source)}the memory {memory.name[1:]} is initialised at an address "
+            f"{netlist.unit.place(cell.source)}the memory {memory.name[1:]} is initialised at an address "
             "or under a condition that is not constant; use constants"
         )
     data = netlist.graph.value(cell.ports["DATA"])
@@ -140,4 +129,4 @@ def _initialise(
 
 
 def _range(memory: Memory) -> range:
-    return range(memory.offset, memory.offset + memory.size)
+    return range(max(memory.offset, 0), max(memory.offset, 0) + memory.size)

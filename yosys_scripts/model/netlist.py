@@ -8,8 +8,11 @@ from typing import NamedTuple
 
 from yosys_scripts import limits
 from yosys_scripts.model.graph import FALSE, TRUE, Graph, Word
+from yosys_scripts.model.names import Namer
 from yosys_scripts.reading.rtlil import Case, Cell, Memory, Module, Signal, Switch
-from yosys_scripts.reading.sources import Sources
+from yosys_scripts.source.syntax import OURS
+from yosys_scripts.source.unit import Unit
+from yosys_scripts.verilog import base_name
 
 
 @dataclass(slots=True)
@@ -91,7 +94,8 @@ class State(NamedTuple):
 @dataclass
 class Netlist:
     module: Module
-    sources: Sources
+    unit: Unit
+    namer: Namer
     graph: Graph
     first_step: int
     stores: list[Store] = field(default_factory=list)
@@ -99,6 +103,8 @@ class Netlist:
     """The stores that are memory words, with their addresses."""
     initial: dict[int, int] = field(default_factory=dict)
     """The value that a net is given at time zero."""
+    arbitrary: set[int] = field(default_factory=set)
+    """The nets that start with any value, as by `initial r = $random`."""
     checks: list[Check] = field(default_factory=list)
     states: dict[int, State] = field(default_factory=dict)
     asynchronous: Word = field(default_factory=list)
@@ -107,7 +113,7 @@ class Netlist:
     copies: list[Copy] = field(default_factory=list)
     operators: list[Cell] = field(default_factory=list)
     boxed: set[int] = field(default_factory=set)
-    """The nets on the ports of black boxes."""
+    """The nets of black boxes and on their ports."""
     notes: list[str] = field(default_factory=list)
 
     def add_store(self, nets: Word, source: str) -> Store:
@@ -121,13 +127,18 @@ class Netlist:
 
     def make_room(self, nodes: int, source: str) -> None:
         """Refuse the design before this many more nodes are made, if they would be too many."""
-        limits.check_nodes(len(self.graph.nodes) + nodes, lambda: self.sources.place(source))
+        limits.check_nodes(len(self.graph.nodes) + nodes, lambda: self.unit.place(source))
 
     def delay(self, literal: int) -> int:
         """A latch of our own that starts at 0."""
         leaf = self.graph.leaf()
         self.states[leaf] = State(literal, FALSE)
         return leaf
+
+    def is_blocking(self, store: Store) -> bool:
+        """Whether its block assigns it with `=`."""
+        name = self.name_of(store.nets[0])
+        return name is not None and base_name(name) in self.unit.assigned_at_once(store.source)
 
     def name_of(self, literal: int) -> str | None:
         """The designer's name for a net's signal, if there is one."""
@@ -137,4 +148,4 @@ class Netlist:
 
 def is_declared(name: str) -> bool:
     """Whether an RTLIL name is the designer's, and not a helper's or a function's local variable."""
-    return name[0] == "\\" and "$func$" not in name and ".$" not in name
+    return name[0] == "\\" and "$func$" not in name and ".$" not in name and OURS not in name

@@ -48,7 +48,7 @@ class _Lowering:
         netlist, graph = self._netlist, self._graph
         if len(self._clocks) > 1 or any(sync.kind == "edge" for sync in self._clocks):
             raise DesignError(
-                f"{netlist.sources.place(self._source)}this block waits on several edges and no asynchronous "
+                f"{netlist.unit.place(self._source)}this block waits on several edges and no asynchronous "
                 "reset explains them; give it one clock, and test any reset in its outermost `if`"
             )
         resets = graph.value([_active(sync) for sync in self._resets])
@@ -144,9 +144,7 @@ class _Lowering:
         """A bit that keeps its own value on some path is a latch."""
         netlist, graph = self._netlist, self._graph
         if sync.writes:
-            raise DesignError(
-                f"{netlist.sources.place(self._source)}a memory is written with no clock; add one"
-            )
+            raise DesignError(f"{netlist.unit.place(self._source)}a memory is written with no clock; add one")
         for target, value in sync.updates:
             netlist.copies.append(Copy(target, value))
             latches = []

@@ -1,63 +1,54 @@
-"""Give each store its visible value, its next value and its power-up value."""
+"""Give each store its visible value and its next value."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 
-from yosys_scripts.design import DesignError
 from yosys_scripts.model.clocks import Clocking
 from yosys_scripts.model.graph import FALSE, TRUE, Graph, Rewriter, Word
-from yosys_scripts.model.netlist import Netlist, State, Store, Write, is_declared
-
-
-def resolve_initial_values(netlist: Netlist) -> None:
-    """Leave only constants in `netlist.initial`. An X, or the net's own value, is no initial value."""
-    graph = netlist.graph
-    known = {net: value for net, value in netlist.initial.items() if value <= TRUE}
-    pending = {net: value for net, value in netlist.initial.items() if value > TRUE}
-    driven = {net for net in netlist.initial if graph.nodes[net >> 1] is not None}
-    while pending:  # one may be made from another, as by `initial b = a;`
-        view = Rewriter(
-            graph, {net: known[net] for net in known.keys() - driven} | {netlist.first_step & ~1: FALSE}
-        )
-        pending = {net: view.rewrite(value) for net, value in pending.items()}
-        found = {net: pending.pop(net) for net in list(pending) if pending[net] <= TRUE}
-        if not found:
-            break
-        known |= found
-    _refuse_inputs(netlist, [value for net, value in pending.items() if net in netlist.held])
-    netlist.initial = known
-    for net, value in known.items():
-        if net not in netlist.held and graph.nodes[net >> 1] is None and not _is_input(netlist, net):
-            graph.drive(net, value)  # a variable that is given a value once and never again
-
-
-def _is_input(netlist: Netlist, net: int) -> bool:
-    return netlist.module.is_net(net) and netlist.module.wire_of(net).direction in ("input", "inout")
-
-
-def _refuse_inputs(netlist: Netlist, initial_values: Word) -> None:
-    for leaf in netlist.graph.support(initial_values):
-        if _is_input(netlist, leaf):
-            wire = netlist.module.wire_of(leaf)
-            raise DesignError(
-                f"{netlist.sources.place(wire.attributes.get('src', ''))}an initial value is taken from the "
-                f"input {wire.name[1:]}; use a constant, or load the register on reset"
-            )
+from yosys_scripts.model.netlist import Netlist, State, Store, Write
 
 
 def settle_latches(netlist: Netlist) -> None:
     for store in netlist.stores:
         if not store.writes:
-            _settle(netlist, store, store.held, Clocking())
+            _settle(netlist, store, store.held, [], [[FALSE] * len(store.nets)] * len(store.overrides))
 
 
 def settle_flip_flops(netlist: Netlist, clocking: Clocking) -> None:
     stores = [store for store in netlist.stores if store.writes]
-    # The views for late edges are taken while every flip-flop is still a leaf.
+    # These views of the logic are taken while every flip-flop is still a leaf.
     ticked = [_after_late_edges(netlist.graph, store, clocking) for store in stores]
-    for store, value in zip(stores, ticked, strict=True):
-        _settle(netlist, store, value, clocking)
+    early = [
+        [(clocking.early[write.clock], clocking.sampled(write)) for write in store.writes] for store in stores
+    ]
+    plain, missed = Rewriter(netlist.graph), cache(partial(_may_be_missed, netlist))
+    lapses = [_lapses(store, plain, missed) for store in stores]
+    for store, value, writes, lapse in zip(stores, ticked, early, lapses, strict=True):
+        _settle(netlist, store, value, writes, lapse)
+
+
+def _lapses(store: Store, plain: Rewriter, missed: Callable[[int], int]) -> list[Word]:
+    """For each asynchronous load and bit, whether the load may fail to show until the clock ticks.
+
+    Hardware follows a load for as long as it is asserted. A simulator runs the block only at an edge, so it
+    misses a change of the data, and the end of a reset that had priority. The model allows both.
+    """
+    lapses = []
+    for priority, override in enumerate(store.overrides):
+        bits = zip(override.enables, override.data, store.held, strict=True)
+        lapses.append(
+            [
+                FALSE if priority == 0 and (data == held or plain.rewrite(data) <= TRUE) else missed(enable)
+                for enable, data, held in bits
+            ]
+        )
+    return lapses
+
+
+def _may_be_missed(netlist: Netlist, enable: int) -> int:
+    return netlist.graph.both(netlist.delay(enable), netlist.graph.leaf())
 
 
 def _after_late_edges(graph: Graph, store: Store, clocking: Clocking) -> Word:
@@ -89,24 +80,28 @@ def _written(graph: Graph, word: Word, writes: Iterable[tuple[int, Write]]) -> W
     return word
 
 
-def _settle(netlist: Netlist, store: Store, visible: Word, clocking: Clocking) -> None:
+def _settle(
+    netlist: Netlist, store: Store, visible: Word, writes: list[tuple[int, Write]], lapses: list[Word]
+) -> None:
     graph, nets = netlist.graph, store.nets
-    following = _written(graph, nets, ((clocking.early[write.clock], write) for write in store.writes))
-    helper = (
-        netlist.module.is_net(nets[0]) and not is_declared(netlist.module.wire_of(nets[0]).name)
-        if nets
-        else False
-    )
+    following = _written(graph, nets, writes)
     initial = [netlist.initial.get(net) for net in nets]
-    if helper:  # `--init zero` is about the designer's registers: `$past` starts with any value
-        visible = [
-            graph.mux(netlist.first_step, graph.leaf(), bit) if value is None else bit
-            for bit, value in zip(visible, initial, strict=True)
+    # `--init zero` is about the designer's registers: `$past` starts with any value.
+    helper = bool(nets) and netlist.module.is_net(nets[0]) and netlist.name_of(nets[0]) is None
+    if helper or not netlist.arbitrary.isdisjoint(nets):
+        visible = list(visible)
+        for position, net in enumerate(nets):
+            if initial[position] is None and (helper or net in netlist.arbitrary):
+                visible[position] = graph.mux(netlist.first_step, graph.leaf(), visible[position])
+                initial[position] = FALSE
+    idle = graph.any(ticks for ticks, _ in writes) ^ 1 if store.overrides else FALSE
+    for override, lapse in zip(reversed(store.overrides), reversed(lapses), strict=True):
+        shows = [
+            graph.both(enable, missed ^ 1) for enable, missed in zip(override.enables, lapse, strict=True)
         ]
-        initial = [value or FALSE for value in initial]
-    for override in reversed(store.overrides):
-        visible = list(map(graph.mux, override.enables, override.data, visible))
-        following = list(map(graph.mux, override.enables, override.data, following))
+        stays = list(map(graph.mux, [idle] * len(nets), shows, override.enables))
+        visible = list(map(graph.mux, shows, override.data, visible))
+        following = list(map(graph.mux, stays, override.data, following))
     graph.drive_word(nets, visible)
     following = following if store.writes else nets
     netlist.states.update(zip(store.held, map(State, following, initial), strict=True))

@@ -4,19 +4,45 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-from yosys_scripts.design import DesignError
+from pyslang.syntax import SyntaxKind as Kind
+
+from yosys_scripts.design import DesignError, listed
 from yosys_scripts.model.aig import LoopError
 from yosys_scripts.model.netlist import Netlist, is_declared
 from yosys_scripts.reading.rtlil import Wire
-from yosys_scripts.reading.top import listed
+from yosys_scripts.source.syntax import ALWAYS, find, names_in
+from yosys_scripts.source.unit import Span
+from yosys_scripts.verilog import base_name
 
 
 def loop_error(netlist: Netlist, loop: LoopError) -> DesignError:
     wires = _declared_wires(netlist, loop.literals)
-    return DesignError(
+    return _inverted_reset(netlist, set(loop.literals)) or DesignError(
         f"{_place(netlist, wires)}combinational loop through {_names(wires)}; "
         "break it with a register, or leave its module out with --black-box"
     )
+
+
+def _inverted_reset(netlist: Netlist, loop: set[int]) -> DesignError | None:
+    """A reset that is tested at the wrong level makes the block's work an asynchronous load, which loops."""
+    unit = netlist.unit
+    for store in (store for store in netlist.stores if store.writes and not loop.isdisjoint(store.nets)):
+        span = unit.span(store.source)
+        block = span and unit.enclosing(Span(span.start, span.start), ALWAYS)
+        if block is None or not store.overrides:
+            continue
+        edges = {unit.code(event.expr): event for event in find(block, (Kind.SignalEventExpression,))}
+        for test in find(block, (Kind.ConditionalStatement,))[:1]:
+            name = next((name for name in names_in(test.predicate) if name in edges), None)
+            others = {name for name in map(netlist.name_of, loop) if name} - {netlist.name_of(store.nets[0])}
+            if name is not None and not any(base_name(other) == name for other in others):
+                falling = edges[name].edge.valueText == "negedge"
+                return DesignError(
+                    f"{unit.line(test)}: this tests {name} {'high' if falling else 'low'}, while line "
+                    f"{unit.line(edges[name]).line} waits for its {'falling' if falling else 'rising'} edge; "
+                    f"write `if ({'!' * falling}{name})` for the reset, and give it constants to load"
+                )
+    return None
 
 
 def wiring_warnings(netlist: Netlist, free: Collection[int]) -> list[str]:
@@ -40,7 +66,7 @@ def _declared_wires(netlist: Netlist, literals: Iterable[int]) -> list[Wire]:
 
 
 def _place(netlist: Netlist, wires: list[Wire]) -> str:
-    return netlist.sources.place(wires[0].attributes.get("src", "")) if wires else ""
+    return netlist.unit.place(wires[0].attributes.get("src", "")) if wires else ""
 
 
 def _names(wires: list[Wire]) -> str:
