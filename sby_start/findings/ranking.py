@@ -64,10 +64,9 @@ class Ranker:
     def _unread(self) -> frozenset[int]:
         """The words that only a waveform viewer would miss. In a design without outputs, none."""
         subject, system = self._subject, self._subject.system
-        outputs = [subject.literal(probe) for port in subject.symbols.outputs for probe in port.bits]
-        if not outputs:
+        if not subject.symbols.outputs:
             return frozenset()
-        cone = system.circuit.cone(outputs, across_latches=True)
+        cone = subject.seen_at_outputs
         nodes = ({system.literal(bit) >> 1 for bit in word} for word in system.words)
         return frozenset(index for index, own in enumerate(nodes) if cone.isdisjoint(own) and 0 not in own)
 

@@ -17,7 +17,7 @@ from sby_start.report.records import Model, Pattern
 from sby_start.testbench import Waveform
 from start_engine.candidates.hints import Guard, Hints
 from start_engine.circuit.aig import TRUE, Circuit
-from start_engine.circuit.aiger import parse_aiger, with_outputs_as_bads
+from start_engine.circuit.aiger import parse_aiger, parse_for_hunt
 from start_engine.circuit.simulate import Simulator, Trace
 from start_engine.cubes import Cube, cube_of
 from start_engine.errors import InputError
@@ -26,6 +26,7 @@ from start_engine.system import System
 from yosys_scripts.symbols import Port, Property, Register, Symbols
 
 _FEW_MEMORY_WORDS = 64
+_OLD_AIGER = "The header is older than AIGER 1.9, so each output is taken as an assert that it stays 0."
 
 
 class Subject:
@@ -33,11 +34,10 @@ class Subject:
 
     def __init__(self, source: Source, init: str) -> None:
         self.is_verilog = source.symbols is not None
-        circuit = parse_aiger(source.aiger, source.name)
         if source.symbols is None:
-            circuit, self.symbols = _name_latches(with_outputs_as_bads(circuit), source.name.stem)
+            circuit, self.symbols = _from_aiger(source)
         else:
-            self.symbols = source.symbols
+            circuit, self.symbols = parse_aiger(source.aiger, source.name), source.symbols
         self.init = init
         self.registers = self.symbols.registers
         self.index_of = {register.name: index for index, register in enumerate(self.registers)}
@@ -88,6 +88,27 @@ class Subject:
         """The circuit's input behind each free bit of a port. Its other inputs are undefined values."""
         bits = ((port.name, *entry) for port in self.symbols.inputs for entry in enumerate(port.inputs))
         return {(name, place): index for name, place, index in bits if index is not None}
+
+    @cached_property
+    def seen_at_outputs(self) -> set[int]:
+        """The variables that some output port depends on."""
+        outputs = [self.literal(probe) for port in self.symbols.outputs for probe in port.bits]
+        return self.system.circuit.cone(outputs, across_latches=True)
+
+    def only_marks_the_start(self, lost: int) -> bool:
+        """Whether a bit's lost value is just the initial one of a flag such as `past_valid`."""
+        system, circuit = self.system, self.system.circuit
+        register, literal = self.registers[system.words_of((lost,))[0]], system.literal(lost)
+        latch = (literal >> 1) - circuit.first_latch
+        if (
+            not self.is_verilog
+            or len(register.bits) > 1
+            or register.unset
+            or not 0 <= latch < len(circuit.latches)
+        ):
+            return False
+        starts_so = circuit.latches[latch].reset == (not literal & 1)
+        return starts_so and (register.formal_only or literal >> 1 not in self.seen_at_outputs)
 
     def words_named(self, names: Iterable[str]) -> tuple[int, ...]:
         """The words of some registers and memories."""
@@ -214,14 +235,16 @@ def cite(statement: Property) -> str:
     return statement.name if line in statement.name else f"{statement.name} ({line})"
 
 
-def _name_latches(circuit: Circuit, top: str) -> tuple[Circuit, Symbols]:
-    """Probes and symbols for a bare AIGER file."""
+def _from_aiger(source: Source) -> tuple[Circuit, Symbols]:
+    """The circuit of a bare AIGER file, with probes and symbols."""
+    circuit, outputs_are_asserts = parse_for_hunt(source.aiger, source.name)
     leaves = circuit.first_gate - 1
     symbols = Symbols(
-        top=top,
+        top=source.name.stem,
         registers=tuple(Register(f"l{i}", (circuit.inputs + i,)) for i in range(len(circuit.latches))),
         counted=leaves,
         inputs=tuple(Port(f"i{index}", (index,), (index,)) for index in range(circuit.inputs)),
         assumptions=tuple(Property(f"constraint {index}") for index in range(len(circuit.constraints))),
+        notes=(_OLD_AIGER,) if outputs_are_asserts else (),
     )
     return replace(circuit, outputs=(*range(2, 2 * leaves + 2, 2), TRUE)), symbols

@@ -18,6 +18,9 @@ from start_engine.errors import InputError
 from start_engine.text import decode, read_bytes
 
 MAX_NODES = 10_000_000
+MAX_INPUTS = 100_000
+"""Of a file to hunt in. Its inputs take up no bytes, yet each needs a name, and memory in every cycle."""
+_HEADER_BYTES = 4096
 _MAX_DIGITS = 18
 _MAX_DELTA_BYTES = 5
 
@@ -41,9 +44,27 @@ def read_aiger(path: Path) -> Circuit:
 
 def parse_aiger(data: bytes, path: Path) -> Circuit:
     """The same for a file's content. Errors name `path`."""
-    if data.startswith(b"aig "):
-        return _BinaryReader(path, data).circuit()
-    return _AsciiReader(path, decode(data).encode()).circuit()
+    return _reader(data, path).circuit()
+
+
+def parse_for_hunt(data: bytes, path: Path) -> tuple[Circuit, bool]:
+    """A user's file, and whether it is so old that its outputs have been taken as its properties."""
+    start = _reader(data[:_HEADER_BYTES], path)
+    if start.header.inputs > MAX_INPUTS:
+        raise start.error(
+            f"the header claims {start.header.inputs:,} inputs, and the limit is {MAX_INPUTS:,}; "
+            "hunt in one block of the design at a time"
+        )
+    circuit = parse_aiger(data, path)
+    if start.predates_properties and circuit.outputs:
+        return with_outputs_as_bads(circuit), True
+    return circuit, False
+
+
+def _reader(data: bytes, path: Path) -> _BinaryReader | _AsciiReader:
+    return (
+        _BinaryReader(path, data) if data.startswith(b"aig ") else _AsciiReader(path, decode(data).encode())
+    )
 
 
 def encode_aiger(circuit: Circuit) -> bytes:
@@ -76,6 +97,8 @@ class _Reader:
         self.data = data
         self.position = 0
         self.line = 0
+        self.predates_properties = False
+        """Whether the header is that of a version before 1.9, which ends after the gates."""
         self.header = self._header()
 
     def error(self, message: str, line: int | None = None) -> InputError:
@@ -104,6 +127,7 @@ class _Reader:
         if words[:1] != [self.magic]:
             raise self.error(f"not an AIGER file: expected {what}")
         header = _Header(*self._numbers(words[1:], what, 5, 9))
+        self.predates_properties = len(words[1:]) == 5
         nodes = header.inputs + header.latches + header.gates
         if nodes > MAX_NODES:
             raise self.error(

@@ -5,7 +5,13 @@ import numpy as np
 import pytest
 
 from start_engine.circuit.aig import Circuit, Latch
-from start_engine.circuit.aiger import encode_aiger, parse_aiger, read_aiger, with_outputs_as_bads
+from start_engine.circuit.aiger import (
+    encode_aiger,
+    parse_aiger,
+    parse_for_hunt,
+    read_aiger,
+    with_outputs_as_bads,
+)
 from start_engine.errors import InputError
 from tests.start_engine.circuits import evaluate, random_circuit
 
@@ -68,6 +74,18 @@ def test_binary_round_trip(seed):
 def test_old_files_state_their_properties_as_outputs():
     assert with_outputs_as_bads(parse("aag 1 1 0 1 0\n2\n3\n")).bads == (3,)
     assert with_outputs_as_bads(parse(TEXT)).bads == (13,)
+
+
+@pytest.mark.parametrize(("counts", "bads"), [("", (3,)), (" 0", ()), (" 0 0 0 0", ())])
+def test_only_the_header_tells_an_old_file(counts, bads):
+    circuit, is_old = parse_for_hunt(f"aag 1 1 0 1 0{counts}\n2\n3\n".encode(), Path("x.aag"))
+    assert (circuit.bads, is_old) == (bads, bool(bads))
+
+
+def test_the_limit_on_inputs_is_exact():
+    assert parse_for_hunt(b"aig 100000 100000 0 0 0\n", Path("x.aig"))[0].inputs == 100_000
+    with pytest.raises(InputError, match=r"x\.aig:1: .* 100,001 inputs, and the limit is 100,000"):
+        parse_for_hunt(b"aig 100001 100001 0 0 0\n", Path("x.aig"))
 
 
 @pytest.mark.parametrize(
