@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import fcntl
 import json
 import re
 import tomllib
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from io import FileIO
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
-from sby_start.report.folder import write_atomically
 from sby_start.report.records import Pattern
 from start_engine.errors import InputError
-from start_engine.text import decode, read_bytes
+from start_engine.text import decode, encoding_of, read_bytes
 
 FORMAT = 1
 _HEADER = f"""\
@@ -40,18 +42,54 @@ def load_waivers(path: Path) -> tuple[Waiver, ...]:
 
 
 def add_waivers(path: Path, waivers: Iterable[Waiver]) -> list[Waiver]:
-    """Append the waivers that the file lacks, and return them. What it holds already is kept as written."""
-    text = decode(read_bytes(path)) if path.exists() else ""
-    known = {waiver.id for waiver in _parse(text, path)}
-    added = [
-        waiver for waiver in {waiver.id: waiver for waiver in waivers}.values() if waiver.id not in known
-    ]
-    if added:
-        start = text if tomllib.loads(text) else _HEADER + text
-        extended = start.rstrip("\n") + "\n" + "".join(map(_entry, added))
-        _parse(extended, path)  # An edit such as `waiver = []` cannot be appended to.
-        write_atomically(path, extended)
+    """Append the waivers that the file lacks, and return them. Not a byte of what it holds is changed."""
+    distinct = list({waiver.id: waiver for waiver in waivers}.values())
+    if not _missing(distinct, read_bytes(path) if path.exists() else b"", path):
+        return []
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("a+b", buffering=0) as file:
+            with suppress(OSError):  # A file system may have no locks.
+                fcntl.lockf(file, fcntl.LOCK_EX)
+            file.seek(0)
+            old = file.readall()  # Again, since another `waive` may have come first.
+            added = _missing(distinct, old, path)
+            addition = _addition(added, old)
+            _parse(decode(old + addition), path)  # An edit such as `waiver = []` cannot be appended to.
+            _append_whole(file, addition)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written: {error.strerror}; name another with --waivers"
+        ) from None
     return added
+
+
+def _missing(waivers: list[Waiver], content: bytes, path: Path) -> list[Waiver]:
+    known = {waiver.id for waiver in _parse(decode(content), path)}
+    return [waiver for waiver in waivers if waiver.id not in known]
+
+
+def _addition(waivers: list[Waiver], old: bytes) -> bytes:
+    """The entries, in the encoding and with the line ends that the file has."""
+    text, encoding = decode(old), encoding_of(old)
+    addition = "\n" if text and not text.endswith("\n") else ""
+    addition += "" if tomllib.loads(text) else _HEADER
+    addition += "".join(map(_entry, waivers))
+    if "\ufffd" in text:  # Some legacy code page. Escapes mean the same in all of them.
+        addition = "".join(letter if letter.isascii() else f"\\U{ord(letter):08x}" for letter in addition)
+    line_end = re.search(r"\r\n?|\n", old.decode(encoding, errors="replace"))
+    return addition.replace("\n", line_end[0] if line_end else "\n").encode(encoding, errors="replace")
+
+
+def _append_whole(file: FileIO, addition: bytes) -> None:
+    """Half an entry would make the whole file unreadable, so a write that fails is taken back."""
+    size = file.tell()
+    try:
+        while addition:
+            addition = addition[file.write(addition) :]
+    except BaseException:
+        file.truncate(size)
+        raise
 
 
 def _parse(text: str, path: Path) -> tuple[Waiver, ...]:

@@ -1,3 +1,7 @@
+import resource
+import subprocess
+import sys
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -34,6 +38,34 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
     add_waivers(path, [TWO])
     path.write_text(path.read_text(), encoding=encoding, newline="\r\n")
     assert load_waivers(path) == (TWO,)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "latin-1"])
+@pytest.mark.parametrize("text", ["format = 1\r\n# revu par René\r\n\r\n", "# René\r\n# with no line end"])
+def test_adding_keeps_the_bytes_the_mode_and_the_links(tmp_path, encoding, text):
+    path, old = tmp_path / "waivers.toml", text.encode(encoding)
+    path.write_bytes(old)
+    path.chmod(0o600)
+    (tmp_path / "hard").hardlink_to(path)
+    (tmp_path / "soft").symlink_to(path)
+    add_waivers(tmp_path / "soft", [TWO])
+    new = (tmp_path / "hard").read_bytes()
+    assert new.startswith(old) and path.stat().st_mode & 0o777 == 0o600
+    assert "\n" not in new.decode(encoding).replace("\r\n", "")
+    assert load_waivers(path) == (TWO,)
+
+
+def test_an_entry_that_runs_out_of_room_is_taken_back(tmp_path):
+    path = tmp_path / "waivers.toml"
+    path.write_text(ENTRY)
+    program = f"from sby_start.waivers import *; add_waivers(Path({str(path)!r}), [{TWO!r}])"
+    result = subprocess.run(
+        [sys.executable, "-B", "-c", program],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (len(ENTRY) + 20,) * 2),
+        capture_output=True,
+        text=True,
+    )
+    assert "cannot be written: File too large" in result.stderr and path.read_text() == ENTRY
 
 
 @pytest.mark.parametrize(
