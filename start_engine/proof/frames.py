@@ -1,4 +1,4 @@
-"""SAT questions about a few cycles that start in any state."""
+"""SAT questions about a few cycles, which start in any state unless one is given."""
 
 from __future__ import annotations
 
@@ -21,6 +21,10 @@ class Frames(Unrolling):
         self._solver = Glucose()
         self._loaded = 0
 
+    @classmethod
+    def from_power_up(cls, system: System) -> Frames:
+        return cls(system, [latch.reset for latch in system.circuit.latches])
+
     def all_of(self, literals: Iterable[int]) -> int:
         result = ONE
         for literal in literals:
@@ -36,6 +40,19 @@ class Frames(Unrolling):
         """True if the frame is counted and no reset is asserted in it."""
         literals = (self.system.counted, *(reset ^ 1 for reset in self.system.resets))
         return self.all_of(self.literal(literal, frame) for literal in literals)
+
+    def selectors(self, literals: Sequence[int]) -> dict[int, int]:
+        """A variable that implies each literal, with its place. A core cannot tell equal literals apart."""
+        selectors = {self.fresh(): index for index in range(len(literals))}
+        self.clauses += [(-selector, literals[index]) for selector, index in selectors.items()]
+        return selectors
+
+    def constraint_selectors(self, frames: range) -> dict[int, int]:
+        """A selector for each constraint, which makes it hold in all these frames."""
+        constraints = self.circuit.constraints
+        return self.selectors(
+            [self.all_of(self.literal(each, frame) for frame in frames) for each in constraints]
+        )
 
     def solve(self, assumptions: Iterable[int]) -> bool | None:
         assumptions = list(assumptions)

@@ -80,6 +80,17 @@ def reachable(system):
     return states
 
 
+def layers(circuit):
+    """For each cycle from power-up, the values of the literals in every step that a run can take."""
+    choices = [(False, True) if latch.reset is None else (latch.reset,) for latch in circuit.latches]
+    states = set(itertools.product(*choices))
+    while True:
+        pairs = itertools.product(states, itertools.product((0, 1), repeat=circuit.inputs))
+        steps = [value for pair in pairs if all(map(value := evaluate(circuit, *pair), circuit.constraints))]
+        yield steps
+        states = {tuple(value(latch.next) for latch in circuit.latches) for value in steps}
+
+
 def state_of(system, value):
     return frozenset(bit if value(literal) else -bit for bit, literal in enumerate(system.state, 1))
 
