@@ -8,6 +8,7 @@ import math
 import os
 import resource
 import select
+import signal
 import subprocess
 import sys
 import time
@@ -15,6 +16,19 @@ from functools import cache
 from pathlib import Path
 
 from start_engine.errors import ToolError
+
+_LAST_WORD = "script-finished"
+"""ABC exits 0 even when a command fails, so only this line shows that it got through a script."""
+_STARTING_SECONDS = 3.0
+"""ABC greets within 40 ms. One that is silent for this long is not just waiting for a core."""
+
+
+class AbcFailed(ToolError):
+    """ABC ended before its script or its time did. What it had printed until then still holds."""
+
+    def __init__(self, how: str, output: str = "") -> None:
+        super().__init__(how)
+        self.output = output
 
 
 @cache
@@ -36,31 +50,63 @@ def run_abc(script: str, folder: Path, seconds: float) -> str:
     deadline = time.monotonic() + seconds
     ours, theirs = os.openpty()
     try:
-        try:
-            command = [str(abc_path()), "-s", "-c", script]
-            process = subprocess.Popen(
-                command, cwd=folder, stdin=subprocess.DEVNULL, stdout=theirs, stderr=theirs
-            )
-        finally:
-            os.close(theirs)
+        process = _start(f"{script}; echo {_LAST_WORD}", folder, theirs)
         try:
             if sys.platform == "linux":  # So that it ends even if this process is killed first.
                 with contextlib.suppress(OSError):
                     resource.prlimit(process.pid, resource.RLIMIT_CPU, (math.ceil(seconds) + 1,) * 2)
-            output = _read_until(ours, deadline)
+            if not select.select([ours], [], [], max(seconds, _STARTING_SECONDS))[0]:
+                raise AbcFailed("ABC hung")
+            printed, ended = _read_until(ours, deadline)
+            if ended:  # It closes the terminal a moment before it exits, and its own status is wanted.
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.wait(0 if _has_finished(printed) else _STARTING_SECONDS)
         finally:
             process.kill()
             process.wait()
     finally:
         os.close(ours)
-    return output.decode(errors="replace").replace("\r", "\n").rpartition("\n")[0]
+    output = printed.decode(errors="replace").replace("\r", "\n").rpartition("\n")[0]
+    if ended and not _has_finished(printed):
+        raise AbcFailed(_cause_of_death(process.returncode, output), output)
+    return output
 
 
-def _read_until(terminal: int, deadline: float) -> bytes:
-    chunks = []
-    with contextlib.suppress(OSError):  # This is how Linux says that the other end has closed.
-        while (left := deadline - time.monotonic()) > 0 and select.select([terminal], [], [], left)[0]:
-            chunks.append(os.read(terminal, 1 << 16))
-            if not chunks[-1]:
-                break
-    return b"".join(chunks)
+def _start(script: str, folder: Path, terminal: int) -> subprocess.Popen[bytes]:
+    """Hands the terminal over to ABC."""
+    command = [str(abc_path()), "-s", "-c", script]
+    try:
+        return subprocess.Popen(
+            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=terminal, stderr=terminal
+        )
+    except OSError as error:
+        raise AbcFailed(f"ABC could not be started ({command[0]}: {error.strerror})") from None
+    finally:
+        os.close(terminal)
+
+
+def _read_until(terminal: int, deadline: float) -> tuple[bytes, bool]:
+    """What was printed, and whether the other end closed before the deadline."""
+    chunks: list[bytes] = []
+    while (left := deadline - time.monotonic()) > 0 and select.select([terminal], [], [], left)[0]:
+        try:
+            chunk = os.read(terminal, 1 << 16)
+        except OSError:  # This is how Linux says that the other end has closed.
+            chunk = b""
+        if not chunk:
+            return b"".join(chunks), True
+        chunks.append(chunk)
+    return b"".join(chunks), False
+
+
+def _has_finished(printed: bytes) -> bool:
+    return _LAST_WORD.encode() in map(bytes.strip, printed.splitlines())
+
+
+def _cause_of_death(status: int, output: str) -> str:
+    if status == -signal.SIGKILL:
+        return "ABC was killed, perhaps for lack of memory"
+    if status < 0:
+        return f"ABC crashed ({signal.strsignal(-status)})"
+    last_line = output.strip().rpartition("\n")[2]
+    return f"ABC stopped early with status {status}, after printing {last_line[:100]!r}"

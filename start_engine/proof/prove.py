@@ -15,7 +15,7 @@ from start_engine.circuit.aiger import encode_aiger
 from start_engine.circuit.simulate import Bits, Trace
 from start_engine.cubes import Cube
 from start_engine.errors import ToolError
-from start_engine.proof.abc import run_abc
+from start_engine.proof.abc import AbcFailed, run_abc
 from start_engine.proof.monitor import Monitor
 from start_engine.system import System
 
@@ -51,6 +51,8 @@ class Outcome:
     traces: dict[int, Trace] = field(default_factory=dict)
     depths: dict[int, int] = field(default_factory=dict)
     """For how many cycles from power-up an undecided cube is known to stay away."""
+    fault: str | None = None
+    """Why the attempt was cut short, if ABC failed."""
 
 
 def prove(
@@ -80,8 +82,10 @@ def _unbounded(monitor: Monitor, method: Method, folder: Path, seconds: float) -
         schedule = "-F 1"  # Only report what induction has proved.
     large = monitor.cone_size > _LARGE_CONE
     induction = (_LARGE_INDUCTION if large else _SMALL_INDUCTION)[method]
-    log = run_abc(f"read batch.aig; {induction}; pdr -a -o {schedule} -X trace", folder, seconds)
-    outcome = Outcome({int(index) for index in re.findall(r"Proved output +(\d+) in frame", log)})
+    log, fault = _ask(f"read batch.aig; {induction}; pdr -a -o {schedule} -X trace", folder, seconds)
+    outcome = Outcome(
+        {int(index) for index in re.findall(r"Proved output +(\d+) in frame", log)}, fault=fault
+    )
     for path in folder.glob("trace*.aiw"):
         lines = path.read_text().split("\n")
         if lines[-2:] == [".", ""]:  # Else ABC was stopped while writing it.
@@ -96,17 +100,25 @@ def _unbounded(monitor: Monitor, method: Method, folder: Path, seconds: float) -
 def _bounded(monitor: Monitor, folder: Path, seconds: float) -> Outcome:
     # The traces are written at the end, so this command must stop by itself before it is killed.
     limit = max(1, int(seconds * 0.6))
-    log = run_abc(
+    log, fault = _ask(
         f"read batch.aig; bmc3 -a -x -v -T {limit} -F 2000; write_cex -a traces.aiw", folder, seconds
     )
     frontier = max(map(int, re.findall(r"^ *(\d+) \+ :", log, re.MULTILINE)), default=0)
-    outcome = Outcome(depths=dict.fromkeys(range(len(monitor.circuit.outputs)), frontier))
+    outcome = Outcome(depths=dict.fromkeys(range(len(monitor.circuit.outputs)), frontier), fault=fault)
     path = folder / "traces.aiw"
     text = path.read_text() if path.exists() else ""
     if "# DONE" in text:
         for index, body in re.findall(r"# CEX for output (\d+)\n#\n([01\n]*)", text):
             outcome.traces[int(index)] = monitor.trace(_rows(body.split("\n")[1:-1]))
     return _without_asserted_depths(outcome, log)
+
+
+def _ask(script: str, folder: Path, seconds: float) -> tuple[str, str | None]:
+    """ABC's log, and how it failed if it did."""
+    try:
+        return run_abc(script, folder, seconds), None
+    except AbcFailed as failure:
+        return failure.output, str(failure)
 
 
 def _without_asserted_depths(outcome: Outcome, log: str) -> Outcome:
