@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from sby_start.commands.deadline import OutOfTime
 from start_engine.errors import InputError, ToolError
 from yosys_scripts.design import DesignError
 
@@ -42,7 +43,7 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except (click.ClickException, click.exceptions.Exit):
             raise
-        except (Exception, KeyboardInterrupt) as error:
+        except (Exception, KeyboardInterrupt, OutOfTime) as error:
             if os.environ.get("SBY_START_DEBUG"):
                 raise
             if isinstance(error, BrokenPipeError):  # The reader has left, as `head` does.
@@ -53,7 +54,7 @@ class _Commands(click.Group):
 
 def _describe(error: BaseException) -> str:
     match error:
-        case DesignError() | InputError() | ToolError():
+        case DesignError() | InputError() | ToolError() | OutOfTime():
             return str(error)
         case OSError(filename=name, strerror=cause) if name and cause:
             return f"{name}: {cause}"

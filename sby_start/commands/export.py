@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from sby_start.commands.flags import PATH
+from sby_start.commands.deadline import deadline
+from sby_start.commands.flags import PATH, optional_time_limit
 from sby_start.report import phrases
 from sby_start.report.review import find
 from sby_start.report.store import load_options, load_report
@@ -40,8 +41,15 @@ _DEFAULT_STEMS = {"asserts": Path("helpers"), "covers": Path("covers")}
 )
 @click.option("--assume-reset", is_flag=True, help="Assume the opening reset, in place of asserting it.")
 @click.option("-o", "--output", type=PATH, metavar="NAME", help="Write NAME.sv and NAME.ys.")
+@optional_time_limit
 def export(
-    folder: Path, keys: tuple[str, ...], kind: Kind, depth: int, assume_reset: bool, output: Path | None
+    folder: Path,
+    keys: tuple[str, ...],
+    kind: Kind,
+    depth: int,
+    assume_reset: bool,
+    output: Path | None,
+    time_limit: float | None,
 ) -> None:
     """Write findings as a Verilog module, with a Yosys script that wires it into the design.
 
@@ -61,14 +69,17 @@ def export(
     if report.model.init == "aiger":
         raise InputError(f"{folder}: is a hunt of an AIGER file, and only Verilog can take properties")
     asked = list({each.id: each for each in (find(report, key) for key in keys)}.values()) or report.findings
-    chosen = select(asked, load_options(folder).design, kind, depth)
+    with deadline(time_limit, "nothing was exported within the time limit; raise it, or lower --depth"):
+        chosen = select(asked, load_options(folder).design, kind, depth)
     left_out = [f"{phrases.count(number, 'finding')}: {why}" for why, number in chosen.left_out.items()]
     if not chosen.findings or (keys and left_out):
         raise InputError(f"cannot export {kind}: {'; '.join(left_out) or 'the report has no findings'}")
     stem = output or _DEFAULT_STEMS[kind]
     stem = stem.with_suffix("") if stem.suffix in (".v", ".sv", ".ys") else stem
-    module, script = write_properties(chosen, report.model, kind, stem, assume_reset=assume_reset)
+    module, script, notes = write_properties(chosen, report.model, kind, stem, assume_reset=assume_reset)
     click.echo(f"Wrote {phrases.count(len(chosen.findings), kind.removesuffix('s'))} to {module}.")
+    for note in notes:
+        click.echo(note)
     for line in left_out:
         click.echo(f"Left out {line}.")
     click.echo(f"In the .sby file, list {module} and {script} under [files],")

@@ -40,8 +40,8 @@ def _generators(_context: click.Context, _flag: click.Parameter, given: str) -> 
     return names
 
 
-def _seconds(_context: click.Context, _flag: click.Parameter, given: float) -> float:
-    if not 0 < given < math.inf:
+def _seconds(_context: click.Context, _flag: click.Parameter, given: float | None) -> float | None:
+    if given is not None and not 0 < given < math.inf:
         raise click.BadParameter(f"{given:g} is not a positive number of seconds")
     return given
 
@@ -53,6 +53,9 @@ reference = click.option(
 time_limit = click.option(
     "--time-limit", type=float, default=HuntOptions.time_limit, callback=_seconds, metavar="SECONDS",
     show_default=True, help="Bounds the whole command.")
+optional_time_limit = click.option(
+    "--time-limit", type=float, callback=_seconds, metavar="SECONDS",
+    help="Give up after this long, with exit 2. By default there is no limit.")
 fail_on = click.option(
     "--fail-on", type=click.Choice(GATES), default="unwanted", show_default=True,
     help="What fails the run: unwanted findings, high proved suspects too, or all proved suspects.")

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import math
 import time
-from contextlib import nullcontext
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Literal
 
 import click
 
+from sby_start.commands.deadline import OutOfTime, deadline
 from sby_start.commands.flags import PATH
+from sby_start.files import replacing
+
+_SHORTEST_READING = 2.0
+"""Seconds. However low the limit, a file of ordinary size is read to its end, and its errors are shown."""
 
 
 @click.command(short_help="Take clauses of a QDIMACS formula out of the scope of its quantifiers.")
@@ -60,23 +65,30 @@ def pqe(
       sby-start pqe formula.qdimacs --take-out 1 --strategy paper --trace
     """
     began = time.monotonic()
-    from start_engine.pqe import Solver
-    from start_engine.pqe.qdimacs import dimacs_lines, read_problem
+    from start_engine.pqe import Solution, Solver
+    from start_engine.pqe.qdimacs import dimacs_lines, read_problem, read_variable_count
 
     if time_limit is not None and math.isnan(time_limit):
         raise click.BadParameter("it is not a number", param_hint="--time-limit")
     if certificate and strategy != "reuse":
         raise click.UsageError("only --strategy reuse writes a certificate")
-    formula, targets = read_problem(file, numbers)
-    if certificate and certificate.exists() and certificate.samefile(file):
+    if certificate and certificate.exists() and file.exists() and certificate.samefile(file):
         raise click.BadParameter("it is the formula's own file; choose another", param_hint="--certificate")
+    try:
+        with deadline(None if time_limit is None else max(time_limit, _SHORTEST_READING), "reading"):
+            formula, targets = read_problem(file, numbers)
+            solver = Solver(formula, strategy, seed)
+    except OutOfTime:
+        click.echo(f"warning: {file} was still being read at the time limit", err=True)
+        click.echo("\n".join(dimacs_lines(Solution((), False, ()), read_variable_count(file))))
+        return
 
-    solver = Solver(formula, strategy, seed)
-    with certificate.open("w", encoding="ascii") if certificate else nullcontext() as stream:
+    with ExitStack() as outputs:
+        draft = outputs.enter_context(replacing(certificate)) if certificate else None
         solution = solver.take_out(
             targets,
             time_limit=None if time_limit is None else time_limit - (time.monotonic() - began),
-            certificate=stream,
+            certificate=outputs.enter_context(draft.open("w", encoding="ascii")) if draft else None,
             trace=partial(click.echo, err=True) if trace else None,
         )
     click.echo("\n".join(dimacs_lines(solution, formula.variables)))

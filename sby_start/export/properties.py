@@ -6,14 +6,15 @@ connects the module's ports to the registers by name. The user's RTL needs no ed
 
 from __future__ import annotations
 
+import hashlib
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from sby_start.export.selection import Kind, Selection
+from sby_start.files import encoded, set_aside, write_atomically
 from sby_start.report import phrases
-from sby_start.report.folder import write_atomically
 from sby_start.report.records import Model, Pattern
 from sby_start.templating import load_template
 from start_engine.errors import InputError
@@ -21,6 +22,7 @@ from yosys_scripts import Reset
 from yosys_scripts.symbols import Register
 
 _SIGNATURE = "Written by `sby-start export`"
+_SEAL = b" Checksum of the lines above: "
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,8 @@ class _Port:
 
 def write_properties(
     chosen: Selection, model: Model, kind: Kind, stem: Path, *, assume_reset: bool = False
-) -> tuple[Path, Path]:
-    """Write `stem.sv` and `stem.ys`, and return their paths."""
+) -> tuple[Path, Path, list[str]]:
+    """Write `stem.sv` and `stem.ys`. Returns their paths, and a note on each edited export that was kept."""
     module, script = (stem.with_name(stem.name + suffix) for suffix in (".sv", ".ys"))
     _check_free(module, script)
     named = {name for finding in chosen.findings for cube in finding.cubes for name in cube}
@@ -58,9 +60,22 @@ def write_properties(
         "properties": [(each, [_condition(cube, values) for cube in each.cubes]) for each in chosen.findings],
     }
     texts = {path: _render(path.suffix, fields) for path in (module, script)}
+    notes = [set_aside(path) for path in texts if path.exists() and _was_edited(path.read_bytes())]
     for path, text in texts.items():
-        write_atomically(path, text)
-    return module, script
+        write_atomically(path, _sealed(encoded(text), b"//" if path == module else b"#"))
+    return module, script, notes
+
+
+def _sealed(body: bytes, comment: bytes) -> bytes:
+    """With a last line by which a later export can tell whether the file has been edited."""
+    return body + comment + _SEAL + hashlib.sha256(body).hexdigest()[:16].encode() + b"\n"
+
+
+def _was_edited(content: bytes) -> bool:
+    """An export from a release that set no seal is taken to be unchanged."""
+    content = content.replace(b"\r\n", b"\n")  # A checkout may have changed the line ends.
+    seal = re.search(rb"^(//|#)" + _SEAL, content, re.MULTILINE)
+    return seal is not None and content != _sealed(content[: seal.start()], seal[1])
 
 
 def _render(suffix: str, fields: dict[str, object]) -> str:
@@ -73,7 +88,7 @@ def _comment(text: str) -> str:
 
 def _check_free(*paths: Path) -> None:
     for path in paths:
-        if path.exists() and _SIGNATURE.encode() not in path.read_bytes()[:200]:
+        if path.exists() and not (path.is_file() and _SIGNATURE.encode() in path.read_bytes()[:200]):
             raise InputError(f"{path}: exists, and is not an earlier export; choose another name with -o")
 
 

@@ -20,11 +20,22 @@ from start_engine.text import decode, read_bytes
 _NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
 _RANGE = re.compile(r"\s*([0-9]{1,18})(?:\s*-\s*([0-9]{1,18}))?\s*")
 _PLAIN_NUMBERS = re.compile(r"[-+0-9 \t]*")
+_HEADER = re.compile(r"^\s*p\s+cnf\s+([0-9]{1,18})\s", re.MULTILINE)
+_NEAR_THE_TOP = 1 << 20
 
 
 def read_qdimacs(path: Path | str) -> Formula:
     """The formula in a file, or an `InputError` that names the line at fault."""
     return _Parser(str(path)).parse(decode(read_bytes(Path(path))))
+
+
+def read_variable_count(path: Path) -> int:
+    """The count in the header, without reading on. It is 0 if there is no header near the top."""
+    if not path.is_file():  # A pipe cannot be read again.
+        return 0
+    with path.open("rb") as file:
+        header = _HEADER.search(decode(file.read(_NEAR_THE_TOP)))
+    return int(header[1]) if header else 0
 
 
 def read_problem(path: Path, numbers: str) -> tuple[Formula, list[int]]:

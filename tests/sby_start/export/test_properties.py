@@ -1,8 +1,11 @@
 """Exported properties, judged by real SBY."""
 
+import time
+
 import pytest
 
 from sby_start.report.records import Model
+from tests.sby_start.pipeline.hunting import command
 from tests.sby_start.report.made_up import finding, report, save
 from tests.sby_start.surface.program import sby_start
 from yosys_scripts import Reset
@@ -106,3 +109,20 @@ def test_refusals(tmp_path, arguments, message):
     (tmp_path / "mine.sv").write_text("module mine; endmodule")
     assert message in sby_start(tmp_path, "export", "out", *arguments, exits=2)
     assert not list(tmp_path.glob("*.ys"))
+
+
+def test_an_edited_export_is_kept_and_an_untouched_one_is_replaced(tmp_path):
+    saved(tmp_path, *TRUE_AFTER_RESET)
+    command(tmp_path, "export out --as covers", exits=0)
+    module = tmp_path / "covers.sv"
+    edited = module.read_text() + "// Reviewed.\n"
+    module.write_text(edited)
+    assert "kept as covers.sv.kept" in command(tmp_path, "export out --as covers", exits=0)
+    assert {path.name: path.read_text() for path in tmp_path.glob("*.kept*")} == {"covers.sv.kept": edited}
+
+
+def test_an_export_can_be_given_a_time_limit(tmp_path, monkeypatch):
+    saved(tmp_path, *TRUE_AFTER_RESET)
+    monkeypatch.setattr("sby_start.export.selection.inductive_subset", lambda *_: time.sleep(600))
+    assert "within the time limit" in command(tmp_path, "export out --time-limit 0.1", exits=2)
+    assert not list(tmp_path.glob("helpers.*"))

@@ -4,6 +4,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -43,6 +44,28 @@ def test_the_time_limit_gives_a_partial_answer_that_does_not_verify(run):
     result = run("pqe f.qdimacs --take-out 1 --time-limit 0 --certificate proof")
     assert (result.exit_code, result.stdout) == (0, "c status partial\np cnf 3 0\n")
     assert run("verify f.qdimacs proof").exit_code == 1
+
+
+def test_the_time_limit_also_ends_reading_and_checking(run, monkeypatch):
+    assert run("pqe f.qdimacs --take-out 1 --certificate proof").exit_code == 0
+    proof = Path("proof").read_text()
+    monkeypatch.setattr("sby_start.commands.pqe._SHORTEST_READING", 0.01)
+    monkeypatch.setattr("start_engine.pqe.qdimacs._Parser.parse", lambda *_: time.sleep(600))
+    result = run("pqe f.qdimacs --take-out 1 --time-limit 0 --certificate proof")
+    assert (result.exit_code, result.stdout) == (0, "c status partial\np cnf 3 0\n")
+    result = run("verify f.qdimacs proof --time-limit 0.01")
+    assert result.exit_code == 2 and "still being checked" in result.stderr
+    assert Path("proof").read_text() == proof
+
+
+def test_an_interrupted_run_leaves_the_earlier_certificate(run, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    Path("proof").write_text("earlier")
+    monkeypatch.setattr("start_engine.pqe.recorder.Recorder.end_target", interrupt)
+    assert run("pqe f.qdimacs --take-out 1 --certificate proof").exit_code == 2
+    assert (Path("proof").read_text(), len(list(Path().iterdir()))) == ("earlier", 2)
 
 
 @pytest.mark.parametrize(
