@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from sby_start.templating import load_template
 from sby_start.testbench.expression import cube_terms, number
-from sby_start.testbench.icarus import icarus_scopes
+from sby_start.testbench.icarus import ICARUS_SECONDS, icarus_scopes
 from sby_start.testbench.waveform import Waveform
 from yosys_scripts.design import Design
 from yosys_scripts.symbols import Port, Symbols
@@ -73,9 +73,15 @@ def write_testbench(
     kind: Kind,
     init: Init,
     reference: Symbols | None = None,
+    home: Path | None = None,
+    caveat: str | None = None,
+    seconds: float = ICARUS_SECONDS,
 ) -> None:
-    """With `reference`, the symbols of the corrected design, it names only what both designs have."""
-    context = harness(symbols, waveform, init, reference)
+    """With `reference`, the symbols of the corrected design, it names only what both designs have.
+
+    `home` is where the file will be kept, if not at `path`. Icarus may be asked for names, for `seconds`.
+    """
+    context = harness(symbols, waveform, init, reference, seconds)
     if any(
         register.formal_only and register.name in cube for register in symbols.registers for cube in cubes
     ):
@@ -83,17 +89,58 @@ def write_testbench(
     context |= {
         "title": title,
         "kind": kind,
-        "file_name": path.name,
-        "files": [str(file) for file in design.files] or symbols.sources,
-        "include_dirs": [str(folder) for folder in design.include_dirs],
+        "caveat": caveat,
+        "forced_clock": _forced_clock(symbols, reference),
+        "directory": str(Path.cwd()),
+        "files": [_from_here(file) for file in (home or path, *(symbols.sources or design.files))],
+        "include_dirs": [_from_here(folder) for folder in symbols.include_dirs],
         "terms": cube_terms(context["symbols"], cubes, scope="dut.", equals="===") or ["1'b0"],
     }
     text = template().render(context)
     path.write_text(text, "utf-8", "surrogateescape")
 
 
+def _from_here(name: str | Path) -> str:
+    """A path for a command line. It is relative if it can be, so that it works in another checkout too."""
+    path = Path(name)
+    text = str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+    return f"./{text}" if text.startswith(("-", "+")) else text
+
+
+def clock_caveat(symbols: Symbols, reference: Symbols | None) -> str | None:
+    """What a reader must know if a clock is no port of the top."""
+    if not (inner := _inner_clocks(symbols)):
+        return None
+    origin = f"The clock {', '.join(inner)} comes from a black box or has no driver"
+    if _forced_clock(symbols, reference):
+        return f"{origin}, so the testbench forces it."
+    return f"{origin}. The testbench cannot drive it, so it does not replay; the waveform shows the run."
+
+
+def _inner_clocks(symbols: Symbols) -> list[str]:
+    ports = {port.name for port in symbols.inputs if port.clock_mask}
+    return [clock for clock in symbols.clocks if ports.isdisjoint((clock, clock.rpartition("[")[0]))]
+
+
+def _forced_clock(symbols: Symbols, reference: Symbols | None) -> str | None:
+    """The only clock, if it is a plain net of the top in both designs. A deeper one may be one branch."""
+    inner = _inner_clocks(symbols)
+    if (
+        inner
+        and not symbols.multiclock
+        and inner[0].isidentifier()
+        and inner[0] in (reference or symbols).clocks
+    ):
+        return inner[0]
+    return None
+
+
 def harness(
-    symbols: Symbols, waveform: Waveform, init: Init, reference: Symbols | None = None
+    symbols: Symbols,
+    waveform: Waveform,
+    init: Init,
+    reference: Symbols | None = None,
+    seconds: float = ICARUS_SECONDS,
 ) -> dict[str, Any]:
     """What `harness.v.j2` needs in order to drive the design as the model was driven."""
     other = reference or symbols
@@ -101,7 +148,7 @@ def harness(
     inputs = [
         _input(port, widths[port.name], symbols, waveform) for port in symbols.inputs if port.name in widths
     ]
-    scopes = icarus_scopes(symbols)
+    scopes = icarus_scopes(symbols, seconds)
     symbols = _with_scope_macros(symbols, list(scopes))
     power_up = _power_up(symbols, other, waveform, init)
     return {
