@@ -10,6 +10,7 @@ The rules that it keeps:
 
 from __future__ import annotations
 
+import html
 import json
 import os
 import re
@@ -46,6 +47,7 @@ def register(engine_command: list[str], tools: dict[str, str], solver_folder: st
         lines = [(index, words) for index, words in every_engine() if words[0] == ENGINE]
         if lines and not setupmode and task.opt_mode != "prep":
             verdict = _Verdict(task, len(lines))
+            _escape_junit(task)
             for index, words in lines:
                 _launch(task, index, words, engine_command, verdict)
 
@@ -141,7 +143,13 @@ def _describe(task: Task) -> dict[str, Any]:
     deadline = None
     if task.opt_timeout is not None:
         deadline = time.time() + task.opt_timeout - (time.monotonic() - task.start_clock_time)
-    return {"script": task.script, "names": names, "multiclock": task.opt_multiclock, "deadline": deadline}
+    return {
+        "script": task.script,
+        "names": names,
+        "multiclock": task.opt_multiclock,
+        "deadline": deadline,
+        "depth": task.opt_depth if task.opt_mode in ("bmc", "cover") else None,
+    }
 
 
 def _record(task: Task, index: int, result: dict[str, Any]) -> None:
@@ -165,16 +173,29 @@ def _add_property(task: Task, index: int, name: str, status: str, source: str = 
         name=name,
         path=(*top.path, "\\" + name),
         type=SbyProperty.Type.ASSERT,
-        location=_for_xml(source),
+        location=source,
         hierarchy=top.name,
         status=status,
-        tracefiles=[_for_xml(trace)] if trace else [],
+        tracefiles=[trace] if trace else [],
     )
     top.properties.append(row)
     task.status_db.create_task_properties([row])
     task.status_db.set_task_property_status(row, data={"source": ENGINE, "engine": f"engine_{index}"})
 
 
+def _escape_junit(task: Task) -> None:
+    """SBY writes each property's fields into its JUnit file unescaped, once it has no other use for them."""
+    print_junit = task.print_junit_result
+
+    def print_escaped(*arguments: Any, **keywords: Any) -> None:
+        for row in task.design.hierarchy.get_property_list() if task.design else ():
+            row.name, row.hierarchy, row.location = map(_for_xml, (row.name, row.hierarchy, row.location))
+            row.tracefiles = [_for_xml(str(path)) for path in row.tracefiles]
+        print_junit(*arguments, **keywords)
+
+    task.print_junit_result = print_escaped
+
+
 def _for_xml(text: str) -> str:
-    """SBY writes these fields into its JUnit file unescaped."""
-    return re.sub(r'[<>&"]', "_", text)
+    """XML has no way to write a control character."""
+    return html.escape(re.sub(r"[\0-\x1f]", " ", text))
