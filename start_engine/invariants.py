@@ -13,7 +13,7 @@ import aiger
 
 from start_engine.candidates.hints import Hints
 from start_engine.circuit.pyaiger import clause_circuit, from_pyaiger
-from start_engine.errors import InputError
+from start_engine.errors import InputError, ToolError
 from start_engine.proof.relate import implied_by_asserts
 from start_engine.search.campaign import Campaign, find_a_state
 from start_engine.search.search import Search
@@ -65,11 +65,14 @@ def find_invariants(
     async def run() -> Search:
         async with LocalWorkers(jobs) as workers:
             search = Search(system, workers, began + _SEARCH_SHARE * time_limit, seed)
+            campaign = Campaign(search, Hints(), generators, strategy, depth, seed)
             with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(search.seconds_left):
+                async with asyncio.timeout(search.seconds_left) as limit:
                     if not await find_a_state(search):
                         raise InputError("no run was found that keeps the constraints; loosen them")
-                    await Campaign(search, Hints(), generators, strategy, depth, seed).run()
+                    await campaign.run()
+            if gap := campaign.gap(timed_out=limit.expired()):
+                raise ToolError(gap)
             return search
 
     proved = run_to_end(run()).ledger.proved

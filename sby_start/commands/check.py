@@ -7,9 +7,11 @@ from pathlib import Path
 import click
 
 from sby_start.commands import flags
+from sby_start.commands.deadline import backstop
 from sby_start.commands.outcome import conclude
 from sby_start.report import terminal
 from sby_start.report.review import Gate
+from start_engine.errors import ToolError
 
 
 @click.command(short_help="Replay a hunt's findings against a fix.")
@@ -33,8 +35,11 @@ def check(
     """
     if not reference:
         raise click.UsageError("name the corrected design with --reference FILE")
-    from sby_start.pipeline.check import check as replay
+    from sby_start.pipeline.check import replay
 
-    report = replay(folder, (*reference, *more), time_limit=time_limit)
+    with backstop(time_limit):
+        report = replay(folder, (*reference, *more), time_limit=time_limit)
+    if report is None:
+        raise ToolError(f"the check was interrupted, so it does not count as a pass; {folder} is as it was")
     terminal.show(terminal.model_lines(report.model))
     conclude(report, folder, fail_on)

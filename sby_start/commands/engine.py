@@ -15,11 +15,12 @@ from click.core import ParameterSource
 from sby_start.commands.flags import PATH, hunt_flags, hunt_options
 from sby_start.commands.hunt import hunt_aloud
 from sby_start.commands.outcome import conclude
+from sby_start.files import write_atomically
 from sby_start.options import HuntOptions
 from sby_start.report import phrases
-from sby_start.report.folder import PAGE, write_atomically
+from sby_start.report.folder import PAGE
 from sby_start.report.records import Finding, Report
-from sby_start.report.review import Gate, failing, fold
+from sby_start.report.review import FEW_CYCLES, Gate, failing, fold, reason_not_to_pass
 
 _SUMMARISED = 5
 _SHORTEST_HUNT = 1.0
@@ -30,16 +31,17 @@ _SHORTEST_HUNT = 1.0
 @hunt_flags
 def engine(folder: Path, fail_on: Gate, **flags: Any) -> None:
     """Hunt in the task that `folder/task.json` describes, and answer in `folder/result.json`."""
-    options = _for_task(hunt_options(flags), folder)
+    task = json.loads((folder / "task.json").read_text())
+    options = _for_task(hunt_options(flags), task, folder)
+    cycles = min(FEW_CYCLES, task["depth"] or FEW_CYCLES)
     report = hunt_aloud(options)
-    if report.ended != "interrupted" or failing(report, fail_on):
+    if failing(report, fail_on) or not reason_not_to_pass(report, cycles):
         result = _result(report, fail_on, options.output, workdir=folder.parent)
         write_atomically(folder / "result.json", json.dumps(result))
-    conclude(report, options.output, fail_on)
+    conclude(report, options.output, fail_on, cycles)
 
 
-def _for_task(options: HuntOptions, folder: Path) -> HuntOptions:
-    task = json.loads((folder / "task.json").read_text())
+def _for_task(options: HuntOptions, task: dict[str, Any], folder: Path) -> HuntOptions:
     copies = folder.parent / "src"
 
     def located(path: Path) -> Path:
@@ -83,6 +85,7 @@ def _result(report: Report, gate: Gate, output: Path, workdir: Path) -> dict[str
             summary.append(f"    testbench: {output / finding.testbench}")
     if len(leading) > _SUMMARISED:
         summary.append(f"  and {phrases.count(len(leading) - _SUMMARISED, 'more finding')}")
+    summary.extend(f"  warning: {warning}" for warning in report.warnings[:_SUMMARISED])
     return {
         "failed": bool(failures),
         "summary": [phrases.printable(line) for line in summary],

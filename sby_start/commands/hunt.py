@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from sby_start.commands.deadline import backstop
 from sby_start.commands.flags import PATH, hunt_flags, hunt_options
 from sby_start.commands.outcome import conclude
 from sby_start.options import HuntOptions
@@ -38,7 +39,7 @@ def hunt_aloud(options: HuntOptions) -> Report:
     """Hunt, showing the model and the progress."""
     from sby_start.pipeline import hunt as pipeline
 
-    with Progress(options.time_limit) as progress:
-        report = pipeline.hunt(options, progress.update)
+    with backstop(options.time_limit), Progress(options.time_limit) as progress:
+        report = pipeline.read_and_hunt(options, progress.update)
         progress.finish(report)
     return report

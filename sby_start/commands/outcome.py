@@ -8,13 +8,15 @@ import click
 
 from sby_start.report import phrases, terminal
 from sby_start.report.records import Report
-from sby_start.report.review import Gate, failing
+from sby_start.report.review import FEW_CYCLES, Gate, failing, reason_not_to_pass
 from sby_start.report.store import load_sources
 from start_engine.errors import ToolError
 
 
-def conclude(report: Report, folder: Path, gate: Gate) -> None:
+def conclude(report: Report, folder: Path, gate: Gate, cycles: int = FEW_CYCLES) -> None:
     """Print the result. Exit 1 if it fails the gate, and 2 if it is too incomplete to pass."""
+    if report.ended == "interrupted" and not report.registers:
+        raise ToolError("the run was interrupted before it began, so it does not count as a pass")
     terminal.show(terminal.result_lines(report, folder, load_sources(folder)))
     if failures := failing(report, gate):
         if suspects := [finding for finding in failures if finding.verdict == "suspect"]:
@@ -23,5 +25,5 @@ def conclude(report: Report, folder: Path, gate: Gate) -> None:
                 [f"Failed by --fail-on {gate}: {phrases.count(len(suspects), 'suspect')}; {advice}."]
             )
         raise click.exceptions.Exit(1)
-    if report.ended in ("interrupted", "running"):
-        raise ToolError("the run was interrupted, so it does not count as a pass")
+    if reason := reason_not_to_pass(report, cycles):
+        raise ToolError(reason)

@@ -54,6 +54,10 @@ class Listing:
     def findings(self, entries: Sequence[Entry]) -> tuple[Finding, ...]:
         return tuple(self._finding(entry, rank) for rank, entry in enumerate(entries, 1))
 
+    def is_accepted(self, loss: Loss) -> bool:
+        """Whether a waiver or the reference says that the loss is meant."""
+        return self.notes[loss.id].reference_loses or bool(self._waived and self._waiver_for(loss))
+
     def _verdict(self, loss: Loss) -> tuple[Verdict, str]:
         notes = self.notes[loss.id]
         if self._waived and (reason := self._waiver_for(loss)):
@@ -62,7 +66,8 @@ class Listing:
             if notes.reference_reaches:
                 return "unwanted", f"the reference reaches {notes.reference_reaches}"
             if notes.covers:
-                return "unwanted", "it keeps a cover statement from being reached"
+                scope = " after reset" if self._subject.symbols.resets else ""
+                return "unwanted", f"it keeps a cover statement from being reached{scope}"
             if self._reachable and any(
                 self._reachable.issuperset(self._subject.system.words_of(c)) for c in loss.cubes
             ):

@@ -6,18 +6,20 @@ import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
+from sby_start.options import HuntOptions
 from sby_start.pipeline.sources import Source
-from sby_start.report.folder import WORK, write_atomically
+from sby_start.report.folder import CHECKPOINT, MODEL, SYMBOLS, write_result
 from sby_start.report.records import Origin
 from sby_start.report.store import load_record, save_record
+from start_engine.candidates.hints import Hints
+from start_engine.candidates.targets import ROUNDS
+from start_engine.circuit.aig import Circuit
+from start_engine.circuit.aiger import encode_aiger
 from start_engine.cubes import Cube
 from start_engine.errors import InputError
+from start_engine.search.eliminating import Bookmark
 from start_engine.text import read_bytes
 from yosys_scripts.symbols import Symbols
-
-_MODEL = f"{WORK}/model.aig"
-_SYMBOLS = f"{WORK}/symbols.json"
-_CHECKPOINT = f"{WORK}/checkpoint.json"
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,24 @@ class Checkpoint:
     proved: tuple[tuple[Cube, Origin], ...] = ()
     rounds_done: int = 0
     """The rounds of PQE targets that need not be repeated."""
+    settings: str = ""
+    """A digest of all else that decides which targets the rounds have."""
+    paying: tuple[int, ...] = ()
+    undecided: tuple[tuple[Cube, int], ...] = ()
+
+    def bookmark(self, settings: str) -> Bookmark:
+        """Where PQE goes on. The proofs hold under any settings, but the rounds were other rounds."""
+        return (
+            Bookmark(self.rounds_done, self.paying, self.undecided)
+            if settings == self.settings
+            else Bookmark()
+        )
+
+    def fits(self, state_bits: int) -> bool:
+        cubes = [cube for cube, _ in (*self.proved, *self.undecided)]
+        rounds = {*self.paying, *(index for _, index in self.undecided), max(self.rounds_done - 1, 0)}
+        known_bits = all(0 < abs(bit) <= state_bits for cube in cubes for bit in cube)
+        return known_bits and all(cubes) and self.rounds_done >= 0 and rounds.issubset(range(len(ROUNDS)))
 
 
 @dataclass(frozen=True)
@@ -45,15 +65,22 @@ def fingerprint(source: Source, init: str) -> str:
     return hashlib.sha256(source.aiger + repr((meaning, init)).encode()).hexdigest()
 
 
+def settings_digest(options: HuntOptions, hints: Hints, reference: Circuit | None) -> str:
+    choices = (options.generators, options.strategy, options.depth, options.seed, hints)
+    return hashlib.sha256(
+        repr(choices).encode() + (encode_aiger(reference) if reference else b"")
+    ).hexdigest()
+
+
 def save_checkpoint(checkpoint: Checkpoint, folder: Path) -> None:
-    save_record(checkpoint, folder / _CHECKPOINT)
+    save_record(checkpoint, folder, CHECKPOINT)
 
 
 def resume(folder: Path, expected: str) -> Checkpoint:
     """The folder's checkpoint, or an empty one if it has none."""
-    if not (folder / _CHECKPOINT).exists():
+    if not (folder / CHECKPOINT).exists():
         return Checkpoint(expected)
-    checkpoint = load_record(Checkpoint, folder / _CHECKPOINT)
+    checkpoint = load_record(Checkpoint, folder / CHECKPOINT)
     if checkpoint.fingerprint != expected:
         raise InputError(
             f"{folder}: the design or its settings have changed, so this run's proofs do not carry over; "
@@ -64,10 +91,10 @@ def resume(folder: Path, expected: str) -> Checkpoint:
 
 def save_source(source: Source, folder: Path) -> None:
     """The model is kept because the user's files may since have been mended in place."""
-    write_atomically(folder / _MODEL, source.aiger)
-    save_record(_Names(source.name, source.symbols), folder / _SYMBOLS)
+    write_result(folder, MODEL, source.aiger)
+    save_record(_Names(source.name, source.symbols), folder, SYMBOLS)
 
 
 def load_source(folder: Path) -> Source:
-    names = load_record(_Names, folder / _SYMBOLS)
-    return Source(names.name, read_bytes(folder / _MODEL), names.symbols)
+    names = load_record(_Names, folder / SYMBOLS)
+    return Source(names.name, read_bytes(folder / MODEL), names.symbols)

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import tempfile
+import time
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Literal
 
 from sby_start.findings.listing import Entry
 from sby_start.findings.losses import Loss
 from sby_start.findings.notes import Notes
 from sby_start.options import HuntOptions
+from sby_start.pipeline.clock import Clock
 from sby_start.pipeline.reference import Reference
 from sby_start.pipeline.subject import Subject
-from sby_start.report.folder import TESTS, WORK
+from sby_start.report.folder import names_for_test, write_result
 from sby_start.report.records import BeTest, Pattern
 from sby_start.testbench import write_testbench, write_vcd
+from sby_start.testbench.verilog import clock_caveat
 from start_engine.betest.expose import expose
 from start_engine.betest.near_miss import anchors, approaches
 from start_engine.circuit.simulate import Trace
@@ -30,6 +35,9 @@ _MOST_GUARDS = 300
 _KNOWN_WAYS = 12
 _SHORT_RUN = 200
 _LONGEST_NEAR_MISS = 10_000
+_SHORTEST_ICARUS = 1.0
+"""Seconds that Icarus has to name a testbench's scopes, however late it is."""
+_UNDEFINED = "It relies on undefined values or a black box's outputs, so a simulator may not follow it."
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,8 @@ class Test:
     trace: Trace
     """A run of the reference if the test is exposing, and else of the design."""
     changed_bits: int | None = None
+    dependable: bool = True
+    """False if it is known to need particular undefined values, or outputs of a black box."""
 
 
 class Evidence:
@@ -48,12 +58,14 @@ class Evidence:
         search: Search,
         reference: Reference | None,
         notes: Mapping[str, Notes],
+        clock: Clock,
     ) -> None:
         self._options = options
         self._subject = subject
         self._search = search
         self._reference = reference
         self._notes = notes
+        self._clock = clock
         self._tests: dict[str, Test] = {}
         self._steering: defaultdict[int, list[int]] = defaultdict(list)
         self._lines: defaultdict[int, list[str]] = defaultdict(list)
@@ -137,9 +149,11 @@ class Evidence:
             _SECONDS,
         )
         if exposure := await self._search.run("evidence", f"The be-test for {loss.id}", 2 * _SECONDS, job):
-            self._tests[loss.id] = Test("exposing", exposure.trace, exposure.changed_bits)
+            self._tests[loss.id] = Test(
+                "exposing", exposure.trace, exposure.changed_bits, exposure.dependable
+            )
             if not exposure.dependable:
-                self._search.troubles.append(
+                self._search.troubles.warn(
                     f"The test for {loss.id} relies on undefined values, so a simulator may not follow it."
                 )
 
@@ -166,30 +180,35 @@ class Evidence:
         subject, other = self._subject, self._reference.subject if self._reference else None
         names = {name for cube in cubes for name in cube}
         waveform = (other if other and test.kind == "exposing" else subject).waveform(test.trace, names)
-        testbench, dump, stimulus = (f"{TESTS}/{key}{ending}" for ending in ("_tb.v", ".vcd", ".json"))
         folder = self._options.output
-        draft = folder / WORK
-        (draft / TESTS).mkdir(parents=True, exist_ok=True)
-        write_vcd(draft / dump, subject.symbols, waveform)
-        waveform.save(draft / stimulus)
-        if subject.is_verilog:
-            write_testbench(
-                draft / testbench,
-                self._options.design,
-                subject.symbols,
-                waveform,
-                [cube for cube in cubes if not other or cube.keys() <= other.index_of.keys()] or cubes,
-                title=title,
-                kind=test.kind,
-                init=self._options.init,
-                reference=other.symbols if other else None,
-            )
-        (folder / TESTS).mkdir(exist_ok=True)
-        for name in (dump, stimulus, testbench)[
-            : 2 + subject.is_verilog
-        ]:  # A report never names half a file.
-            (draft / name).replace(folder / name)
-        record = BeTest(test.kind, waveform.cycles, test.changed_bits, dump, stimulus)
+        testbench, dump, stimulus = names_for_test(folder, key)
+        caveat = (
+            clock_caveat(subject.symbols, other.symbols if other else None) if subject.is_verilog else None
+        )
+        caveat = caveat or (None if test.dependable else _UNDEFINED)
+        with tempfile.TemporaryDirectory(prefix="sby-start-") as scratch:
+            drafts = {name: Path(scratch, Path(name).name) for name in (dump, stimulus, testbench)}
+            write_vcd(drafts[dump], subject.symbols, waveform)
+            waveform.save(drafts[stimulus])
+            if subject.is_verilog:
+                write_testbench(
+                    drafts[testbench],
+                    self._options.design,
+                    subject.symbols,
+                    waveform,
+                    [cube for cube in cubes if not other or cube.keys() <= other.index_of.keys()] or cubes,
+                    title=title,
+                    kind=test.kind,
+                    init=self._options.init,
+                    reference=other.symbols if other else None,
+                    home=folder / testbench,
+                    caveat=caveat,
+                    seconds=max(self._clock.end - time.monotonic(), _SHORTEST_ICARUS),
+                )
+            for name, draft in drafts.items():
+                if draft.exists():
+                    write_result(folder, name, draft.read_bytes())
+        record = BeTest(test.kind, waveform.cycles, test.changed_bits, dump, stimulus, caveat)
         return testbench if subject.is_verilog else None, record
 
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from sby_start.options import HuntOptions
 from sby_start.pipeline.sources import reference_design, start_reading
 from sby_start.report.records import Report
+from start_engine.errors import ToolError
 
 
 def hunt(options: HuntOptions, on_progress: Callable[[Report], None] | None = None) -> Report:
@@ -15,7 +16,16 @@ def hunt(options: HuntOptions, on_progress: Callable[[Report], None] | None = No
 
     `on_progress` is given the report so far, about twice a second. After Ctrl-C or SIGTERM the report holds
     what was proved until then. Bad input raises `DesignError` or `InputError`, and touches no earlier result.
+    A hunt that could not search, and has nothing unwanted to show, raises `ToolError`.
     """
+    report = read_and_hunt(options, on_progress)
+    if report.failure and not any(finding.verdict == "unwanted" for finding in report.findings):
+        raise ToolError(report.failure)
+    return report
+
+
+def read_and_hunt(options: HuntOptions, on_progress: Callable[[Report], None] | None) -> Report:
+    """The same, but a hunt that has failed returns what it has."""
     began = time.monotonic()
     designs = [options.design]
     if options.reference:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import asyncio
+from collections.abc import Container, Mapping, Sequence
 from functools import partial
 
 from sby_start.findings.losses import Loss
 from sby_start.findings.notes import Notes
 from sby_start.pipeline.subject import Subject, cite
 from start_engine.circuit.simulate import Simulator, Trace
-from start_engine.errors import InputError
 from start_engine.proof import relate
-from start_engine.search.campaign import find_a_state
+from start_engine.proof.covers import blockers
 from start_engine.search.search import Search
 from start_engine.system import System
 
@@ -19,10 +19,6 @@ _SECONDS = 2.0
 _MOST_RELATED = 300
 _MOST_LITERALS = 20_000
 _MOST_SUSPECTS = 8
-
-
-class ZeroPowerUpExcluded(InputError):
-    """The assumptions are contradictory only because registers with no initial value start at 0."""
 
 
 class Inquiry:
@@ -34,54 +30,41 @@ class Inquiry:
         self._notes = notes
         self.ways_in: dict[str, Trace] = {}
         """For a loss that is due to an assumption, a run that breaks the assumption and enters it."""
-
-    def _search_of(self, system: System, name: str) -> Search:
-        search = Search(system, self._search.workers, self._search.deadline, name=name)
-        search.troubles = self._search.troubles
-        return search
-
-    async def check_assumptions(self) -> None:
-        """Start the pool. Assumptions that allow no run would prove everything, so they are an error."""
-        found = await find_a_state(self._search)
-        if found:
-            return
-        system, statements = self._subject.system, self._subject.symbols.assumptions
-        free = self._subject.any_power_up
-        if found is False and free is not system and await find_a_state(self._search_of(free, "power-up")):
-            raise ZeroPowerUpExcluded("the assumptions rule out powering up at zero; hunt with --init any")
-        kept = dict(zip(range(len(statements)), system.circuit.constraints, strict=True))
-        for index in list(kept) if found is False else ():
-            others = tuple(literal for other, literal in kept.items() if other != index)
-            if await find_a_state(self._search_of(system.assuming(others), "assumptions")) is False:
-                del kept[index]
-        names = ", ".join(cite(statements[index]) for index in kept)
-        if found is None:
-            raise InputError(
-                f"no run was found that keeps the assumptions {names}; loosen them, or allow more time"
-            )
-        raise InputError(
-            f"the assumptions are contradictory, so no state is reachable: {names}; loosen one of them"
-        )
+        self._blamed: dict[int, set[str]] = {}
+        """For each blocked cover, the ids of the losses that block it."""
+        self._one_at_a_time = asyncio.Lock()
 
     async def covers(self, losses: Sequence[Loss]) -> None:
-        search = self._search
-        unhit = [literal for literal in self._subject.covers if not search.pool.when(literal)]
+        async with self._one_at_a_time:  # Else the answer for an earlier list could come last, and stand.
+            await self._blame_for_covers(losses)
+
+    async def _blame_for_covers(self, losses: Sequence[Loss]) -> None:
+        search, covers = self._search, self._subject.covers
+        unhit = [literal for literal in covers if not search.pool.when(literal)]
         proved = _affordable([loss for loss in losses if loss.depth is None])
         if unhit and proved:
-            job = partial(relate.blockers, search.system, [loss.cubes for loss in proved], unhit, _SECONDS)
-            blocked = await search.run("inquiry", "The check of the covers", _SECONDS, job) or {}
-            for index, loss in enumerate(proved):
-                hits = (unhit[cover] for cover, blockers in blocked.items() if index in blockers)
-                self._notes[loss.id].covers = tuple(
-                    cite(c) for hit in hits for c in self._subject.covers[hit]
-                )
+            sets, reset_steps = [loss.cubes for loss in proved], self._subject.symbols.reset_steps
+            job = partial(blockers, search.system, sets, unhit, reset_steps, _SECONDS)
+            blocked = await search.run("inquiry", "The check of the covers", _SECONDS, job, vital=True)
+            for cover, blamed in (blocked or {}).items():
+                self._blamed[unhit[cover]] = {proved[index].id for index in blamed}
+        for loss in proved:
+            hits = (hit for hit in unhit if loss.id in self._blamed.get(hit, ()))
+            self._notes[loss.id].covers = tuple(cite(cover) for hit in hits for cover in covers[hit])
 
-    async def asserts(self, losses: Sequence[Loss]) -> None:
-        """An assert that simulation has broken is no specification, and is left out."""
+    async def asserts(self, losses: Sequence[Loss], accepted: Container[Loss]) -> None:
+        """An assert that simulation has broken is no specification, and is left out.
+
+        Of the other losses, only stuck bits that are beyond suspicion may help. Otherwise two bugs
+        could excuse each other.
+        """
         search = self._search
         bads = [bad for bad in search.system.circuit.bads if not search.pool.when(bad)]
         if bads and losses:
-            stuck = [-cube[0] for cube in search.ledger.proved if len(cube) == 1]
+            stuck = []
+            for loss in (loss for loss in losses if loss.depth is None):
+                bits = (cube[0] for cube in loss.cubes if len(cube) == 1)
+                stuck += [-bit for bit in bits if loss in accepted or self._subject.only_marks_the_start(bit)]
             job = partial(
                 relate.implied_by_asserts,
                 search.system,
@@ -107,7 +90,7 @@ class Inquiry:
         proved = [loss for loss in losses if loss.depth is None]
         search = self._search
         if self._subject.any_power_up is not self._subject.system and proved:
-            search = self._search_of(self._subject.any_power_up, "power-up")
+            search = search.beside(self._subject.any_power_up, "power-up")
             # A register that no reset touches can start in any value, and a few cycles show that.
             await search.wander(search.planner.cycles // 8)
             unseen = [loss for loss in proved if not any(map(search.pool.where, loss.cubes))]
@@ -149,7 +132,7 @@ class Inquiry:
                 settled.add(loss)
 
     async def _entered(self, system: System, losses: Sequence[Loss]) -> dict[Loss, Trace]:
-        search = self._search_of(system, "assumptions")
+        search = self._search.beside(system, "assumptions")
         if losses:
             await search.decide(
                 (cube for loss in _affordable(losses) for cube in loss.cubes),

@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from sby_start.options import HuntOptions
 from sby_start.pipeline import checkpoint
 from sby_start.pipeline.clock import Clock
-from sby_start.pipeline.inquiry import ZeroPowerUpExcluded
 from sby_start.pipeline.review import Review
 from sby_start.pipeline.session import Session
 from sby_start.pipeline.sources import Source
 from sby_start.pipeline.subject import Subject
+from sby_start.pipeline.vacuity import ZeroPowerUpExcluded
 from sby_start.report import html, store
-from sby_start.report.folder import claim
+from sby_start.report.folder import CHECKPOINT, check_usable, claim, make_room
 from sby_start.report.records import Report
 from sby_start.waivers import load_waivers
+from start_engine.errors import InputError
 from start_engine.workers.base import Workers, run_to_end
 from start_engine.workers.cluster import ClusterWorkers
 from start_engine.workers.local import LocalWorkers
 
 _ANY_INSTEAD = "The assumptions rule out powering up at zero, so this hunt used --init any."
+_NOT_BEGUN = "The search had not begun, so {} holds nothing from this hunt."
+_SHORTEST_CONNECT = 0.5
 
 
 def hunt_in(
@@ -33,9 +37,7 @@ def hunt_in(
         return run_to_end(_run(sources, options, clock, on_progress))
     except ZeroPowerUpExcluded:
         design = replace(sources[0], warnings=(*sources[0].warnings, _ANY_INSTEAD))
-        return run_to_end(
-            _run([design, *sources[1:]], replace(options, init="any", resume=False), clock, on_progress)
-        )
+        return run_to_end(_run([design, *sources[1:]], replace(options, init="any"), clock, on_progress))
 
 
 async def _run(
@@ -45,24 +47,38 @@ async def _run(
     source, folder = sources[0], options.output
     waivers = load_waivers(options.waivers) if options.waivers else ()
     subject, *corrected = (Subject(each, options.init) for each in sources)
-    start = checkpoint.Checkpoint(checkpoint.fingerprint(source, options.init))
-    if options.resume:
-        start = checkpoint.resume(folder, start.fingerprint)
+    check_usable(folder)
+    store.check_recordable(options, subject.symbols.files)
     with clock.listening():
-        async with await open_workers(options) as workers:
+        async with await open_workers(options, clock) as workers:
             review = Review(options, subject, next(iter(corrected), None), workers, clock, waivers)
-            session = Session(options, subject, review, clock, start, source.warnings, on_progress)
-            with claim(folder, keep=options.resume):
+            if not await review.begin():
+                model = subject.model(options.design.reset_cycles)
+                return Report(model, ended="interrupted", warnings=(_NOT_BEGUN.format(folder),))
+            with claim(folder):
+                start = _starting_point(source, subject, options)
+                warnings = (*source.warnings, *make_room(folder, keep=options.resume))
                 store.save_options(options, folder)
                 store.save_sources(subject.symbols.files, folder, base=options.design.script_dir)
                 checkpoint.save_source(source, folder)
-                report = await session.run()
+                report = await Session(options, subject, review, clock, start, warnings, on_progress).run()
                 store.save_report(report, folder)
                 html.write_html(report, folder)
     return report
 
 
-async def open_workers(options: HuntOptions) -> Workers:
+def _starting_point(source: Source, subject: Subject, options: HuntOptions) -> checkpoint.Checkpoint:
+    fingerprint = checkpoint.fingerprint(source, options.init)
+    if not options.resume:
+        return checkpoint.Checkpoint(fingerprint)
+    saved = checkpoint.resume(options.output, fingerprint)
+    if not saved.fits(len(subject.system.state)):
+        raise InputError(f"{options.output / CHECKPOINT}: is damaged; hunt without --resume")
+    return saved
+
+
+async def open_workers(options: HuntOptions, clock: Clock) -> Workers:
     if options.scheduler:
-        return await ClusterWorkers.connect(options.scheduler, options.jobs)
+        seconds = max(clock.end - time.monotonic(), _SHORTEST_CONNECT)
+        return await ClusterWorkers.connect(options.scheduler, options.jobs, seconds)
     return LocalWorkers(options.jobs)

@@ -16,6 +16,10 @@ from start_engine.reach.samples import lowest
 from start_engine.search.search import Search
 
 _LISTED_NAMES = 8
+_MISSING = "The reference has no register named"
+_EXTRA = "Only the reference has"
+_RESIZED = "Compared with zeros in front, since the reference's width differs:"
+UNDECIDED = "The reference was neither seen to reach nor proved to lose the states of"
 
 
 class Reference:
@@ -62,6 +66,12 @@ class Reference:
             map(self.search.ledger.is_lost, cubes)
         )
 
+    def beyond(self, words: Iterable[int]) -> list[Cube]:
+        """The reference's states that some of the design's registers are too narrow to hold."""
+        return [
+            (bit,) for word in words if word in self.pairing.words for bit in self.pairing.extra_bits(word)
+        ]
+
     def overflows(self) -> Iterator[tuple[Finding, Trace]]:
         """For each register that is too narrow for a value of the reference, a finding and a run to it."""
         pool = self.search.pool
@@ -90,17 +100,20 @@ class Reference:
         ours, theirs = self._design.registers, self.subject.registers
         paired = [(ours[a], theirs[b]) for a, b in self.pairing.words.items()]
         lists = {
-            "The reference has no register named": [
-                r.name for r in ours if r.name not in self.subject.index_of
-            ],
-            "Only the reference has": [r.name for r in theirs if r.name not in self._design.index_of],
-            "Compared with zeros in front, since the reference's width differs:": [
+            _MISSING: [r.name for r in ours if r.name not in self.subject.index_of],
+            _EXTRA: [r.name for r in theirs if r.name not in self._design.index_of],
+            _RESIZED: [
                 f"{a.name} ({len(a.bits)} bits against {len(b.bits)})"
                 for a, b in paired
                 if len(a.bits) != len(b.bits)
             ],
         }
         return [f"{text} {_listed(names)}." for text, names in lists.items() if names]
+
+
+def is_about_reference(warning: str) -> bool:
+    """Such a warning says nothing once the findings are checked against another reference."""
+    return warning.startswith((_MISSING, _EXTRA, _RESIZED, UNDECIDED, "No reference run"))
 
 
 def _listed(names: Sequence[str]) -> str:

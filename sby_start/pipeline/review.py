@@ -9,6 +9,7 @@ from dataclasses import replace
 from sby_start.findings.listing import Entry, Listing
 from sby_start.findings.losses import Loss
 from sby_start.options import HuntOptions
+from sby_start.pipeline import vacuity
 from sby_start.pipeline.clock import Clock
 from sby_start.pipeline.evidence import Evidence, Test
 from sby_start.pipeline.inquiry import Inquiry
@@ -47,12 +48,34 @@ class Review:
             search = Search(corrected.system, workers, clock.search_end, options.seed, "reference ")
             search.troubles = self.search.troubles
             self.reference = Reference(subject, corrected, search)
-        self._evidence = Evidence(options, subject, self.search, self.reference, self.listing.notes)
-
-    async def begin(self) -> None:
-        await self.inquiry.check_assumptions()
+        self._evidence = Evidence(options, subject, self.search, self.reference, self.listing.notes, clock)
+        self.longest_run: int | None = None
+        self._sides = [(subject, self.search)]
         if self.reference:
-            await Inquiry(self.reference.subject, self.reference.search, {}).check_assumptions()
+            self._sides.append((self.reference.subject, self.reference.search))
+
+    async def begin(self) -> bool:
+        """Find a first state of the design and of its reference, or raise why not. False if interrupted."""
+
+        async def start_pools() -> None:
+            for side in self._sides:
+                await vacuity.start_pool(*side)
+
+        if await self._clock.stage(start_pools(), self._clock.search_end) == "interrupted":
+            return False
+        for subject, search in self._sides:
+            if not search.pool.everything:
+                raise vacuity.no_first_state(subject, search)
+        return True
+
+    async def measure_runs(self) -> None:
+        for side in self._sides:
+            if cycles := await vacuity.longest_run(*side):
+                self.longest_run = min(cycles, self.longest_run or cycles)
+
+    def gap(self) -> str | None:
+        """Why a loss that is unwanted may not have been shown to be."""
+        return next(filter(None, (search.gap() for _, search in self._sides)), None)
 
     def entries(self, losses: Sequence[Loss]) -> list[Entry]:
         if self.reference:
@@ -86,7 +109,8 @@ class Review:
         """Everything else that a reader wants to know, the most important first."""
         self.search.deadline = self._clock.review_end
         ranked, inquiry = self._ranked(losses), self.inquiry
-        await together(inquiry.asserts(ranked), inquiry.causes(ranked), inquiry.assumptions(ranked))
+        accepted = set(filter(self.listing.is_accepted, ranked))
+        await together(inquiry.asserts(ranked, accepted), inquiry.causes(ranked), inquiry.assumptions(ranked))
         entries = self.entries(losses)
         leading = [
             e for rank, e in enumerate(entries[:_TESTED]) if rank < _EXPLAINED or e.verdict == "unwanted"
@@ -132,7 +156,7 @@ class Review:
     def warnings(self) -> list[str]:
         warnings = [
             *(self.reference.warnings() if self.reference else ()),
-            *dict.fromkeys(self.search.troubles),
+            *self.search.troubles.warnings,
         ]
         for waiver in self._waivers:
             cubes = [self._subject.cube(pattern) for pattern in waiver.cubes]

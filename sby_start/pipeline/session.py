@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 import time
 from collections.abc import Callable, Coroutine, Sequence
 from typing import Literal
 
 from sby_start.findings.losses import Loss, Merger
 from sby_start.options import HuntOptions
-from sby_start.pipeline.checkpoint import Checkpoint, save_checkpoint
+from sby_start.pipeline.checkpoint import Checkpoint, save_checkpoint, settings_digest
 from sby_start.pipeline.clock import Clock, Ending
 from sby_start.pipeline.review import Review
 from sby_start.pipeline.subject import Subject
 from sby_start.report.records import Finding, RegisterCoverage, Report, Statistics
 from sby_start.report.store import save_report
+from start_engine.errors import ToolError
 from start_engine.search.campaign import Campaign, explore
 from start_engine.search.contrasting import Contrasting
 from start_engine.search.search import together, wait_at_most
@@ -24,6 +24,7 @@ _TICK_SECONDS = 0.5
 _REPORTING_SHARE = 0.1
 _WRITING_SECONDS = 2e-4
 """For each finding and each register in the last report."""
+_UNJUDGED = "Time ran out before the last findings had been checked against the covers and the reference."
 
 
 class Session:
@@ -45,6 +46,8 @@ class Session:
         self._on_progress = on_progress
         self._search = search = review.search
         hints = subject.hints(subject.matching(options.reachable))
+        reference = review.reference.subject.system.circuit if review.reference else None
+        self._settings = settings_digest(options, hints, reference)
         self._campaign = Campaign(
             search,
             hints,
@@ -52,7 +55,7 @@ class Session:
             options.strategy,
             options.depth,
             options.seed,
-            checkpoint.rounds_done,
+            checkpoint.bookmark(self._settings),
         )
         self._merger = Merger(subject, search.ledger)
         self._losses: list[Loss] = []
@@ -65,21 +68,37 @@ class Session:
             search.ledger.record_proof(cube, origin)
 
     async def run(self) -> Report:
+        """The review must have begun."""
         clock, review = self._clock, self._review
         self._publish()
-        ended = await clock.stage(self._hunt(), clock.search_end)
-        if self._search.pool.everything:
+        try:
+            ended = await clock.stage(self._hunt(), clock.search_end)
             self._publish()
+            self._save_checkpoint()
             clock.set_aside(_WRITING_SECONDS * (len(self._findings) + len(self._subject.registers)))
             await clock.stage(self._explain(ended), clock.review_end)
-            self._findings = review.conclude(self._losses)
-        return self._report("interrupted" if clock.interrupted else ended)
+        except ToolError as error:
+            save_report(self._report("failed", str(error)), self._options.output)
+            raise
+        self._findings = review.conclude(self._losses)
+        if clock.interrupted:
+            return self._report("interrupted")
+        failure = self._failure(ended)
+        return self._report("failed" if failure else ended, failure)
+
+    def _failure(self, ended: Ending) -> str | None:
+        """Why this hunt could have missed an unwanted finding that it was asked to look for."""
+        if ended == "first":
+            return (
+                None if self._has_unwanted() else "the finding that stopped it is gone; hunt without --first"
+            )
+        if set(self._options.generators) == {"reference"} and not self._review.reference:
+            return "--generators reference has nothing to search with; add --reference, or another generator"
+        return self._campaign.gap(timed_out=ended == "time-limit") or self._review.gap()
 
     async def _hunt(self) -> None:
-        await self._review.begin()
-
         async def search() -> None:
-            await self._campaign.run(*self._reference_lines())
+            await self._campaign.run(self._review.measure_runs(), *self._reference_lines())
             self._regroup()
             await self._review.judge_patiently(self._losses)
             self._clock.stop("exhausted")
@@ -96,10 +115,13 @@ class Session:
         return lines
 
     async def _explain(self, ended: Ending) -> None:
-        if ended == "time-limit":
-            with contextlib.suppress(TimeoutError):  # The last proofs have not been judged yet.
+        judged = ended == "exhausted" or (ended == "first" and self._has_unwanted())
+        if not judged:  # The last proofs may have made new losses, or changed the one that stopped the hunt.
+            try:
                 async with asyncio.timeout((self._clock.review_end - time.monotonic()) / 3):
                     await self._review.judge(self._losses)
+            except TimeoutError:
+                self._search.troubles.warn(_UNJUDGED)
         entries = self._review.entries(self._losses)
         wanted_now = [entry.loss for entry in entries if ended != "first" or entry.verdict == "unwanted"]
         await together(self._review.explain(wanted_now), self._review.test_waivers())
@@ -134,15 +156,23 @@ class Session:
             self._first_proof = round(self._clock.elapsed, 3)
         report = self._report("running")
         if changed:
-            proved = tuple(self._search.ledger.proved.items())
-            checkpoint = Checkpoint(self._fingerprint, proved, self._campaign.eliminating.rounds_done)
-            save_checkpoint(checkpoint, self._options.output)
+            self._save_checkpoint()
             save_report(report, self._options.output)
         self._on_progress(report)
-        if self._options.first and any(finding.verdict == "unwanted" for finding in findings):
+        if self._options.first and self._has_unwanted():
             self._clock.stop("first")
 
-    def _report(self, ended: Ending | Literal["running"]) -> Report:
+    def _has_unwanted(self) -> bool:
+        return any(finding.verdict == "unwanted" for finding in self._findings)
+
+    def _save_checkpoint(self) -> None:
+        proved, place = tuple(self._search.ledger.proved.items()), self._campaign.eliminating.bookmark
+        checkpoint = Checkpoint(
+            self._fingerprint, proved, place.rounds_done, self._settings, place.paying, place.undecided
+        )
+        save_checkpoint(checkpoint, self._options.output)
+
+    def _report(self, ended: Ending | Literal["running", "failed"], failure: str | None = None) -> Report:
         subject, ledger, pqe = self._subject, self._search.ledger, self._campaign.eliminating
         swept = self._campaign.sweeping.swept
         return Report(
@@ -170,6 +200,9 @@ class Session:
                 refuted=ledger.refuted,
                 bounded=len(ledger.open),
                 first_proof_seconds=self._first_proof,
+                given_up=self._search.troubles.given_up,
             ),
             warnings=(*self._warnings, *self._review.warnings()),
+            failure=failure,
+            longest_run=self._review.longest_run,
         )

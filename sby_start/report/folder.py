@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import errno
 import fcntl
+import json
 import os
 import re
-import shutil
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import IO
 
+from sby_start.files import UNFINISHED, encoded, set_aside, write_atomically
+from sby_start.report.journal import JOURNAL, Journal, record
 from start_engine.errors import InputError
 
 REPORT = "report.json"
@@ -18,63 +22,100 @@ PAGE = "report.html"
 OPTIONS = "options.json"
 SOURCES = "sources.json"
 TESTS = "tests"
-"""Holds testbenches and their companions. Each name starts with a finding's id, then `_` or `.`."""
 WORK = ".work"
-"""Holds models, checkpoints and whatever else only the program reads. All of it is ours."""
+"""Holds what only the program reads."""
+MODEL = f"{WORK}/model.aig"
+SYMBOLS = f"{WORK}/symbols.json"
+CHECKPOINT = f"{WORK}/checkpoint.json"
 
+_FIXED_NAMES = (REPORT, PAGE, OPTIONS, SOURCES, CHECKPOINT, MODEL, SYMBOLS)
+"""The report is first, so that it goes first, and never names a file that is gone."""
+_TEST_ENDINGS = ("_tb.v", ".vcd", ".json")
+_TEST_NAME = re.compile(r"[0-9a-f]{10}(-\d+)?(_tb\.v|\.vcd|\.json)")
 _MARKER = ".sby-start"
 _MARKER_TEXT = "sby-start keeps its results in this folder, and replaces them on its next run here.\n"
-_TEST_NAME = re.compile(r"[0-9a-f]{6,}([_.]\w+)*\.(v|sv|vcd|json)")
-_UNFINISHED = ".sby-start-*.part"
 
 
-def claim(folder: Path, *, keep: bool = False) -> AbstractContextManager[object]:
-    """Make `folder` ready for a run, and remove an earlier run's results unless told to `keep` them.
-
-    Nothing else in the folder is touched. Other runs are kept out until the result is closed.
-    """
+def check_usable(folder: Path) -> None:
+    """Refuse a folder that cannot take results, without touching it."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file; name a folder for the results with -o")
-    marker = folder / _MARKER
-    if not marker.is_file() and (theirs := _results(folder)):
-        raise InputError(
-            f"{theirs[0]}: would be overwritten, and sby-start did not write it; name another folder with -o"
-        )
+    in_the_way = [name for name in (TESTS, WORK) if not (folder / name).is_dir()]
+    if not (folder / _MARKER).is_file():
+        in_the_way += [*_FIXED_NAMES, WORK, *_test_names(folder)]
+    for path in (folder / name for name in in_the_way):
+        if os.path.lexists(path):
+            raise InputError(
+                f"{path}: would be overwritten, and sby-start did not write it; name another folder with -o"
+            )
+
+
+@contextmanager
+def claim(folder: Path) -> Iterator[None]:
+    """Keep other runs out of `folder`. The results in it are left as they are."""
+    check_usable(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        lock = _lock(marker)
+        lock = _lock(folder / _MARKER)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}; name another with -o") from None
-    unfinished = [*folder.glob(_UNFINISHED), *(folder / TESTS).glob(_UNFINISHED)]
-    for path in unfinished if keep else [*unfinished, *_results(folder)]:
-        _remove(path)
-    return lock
+    with lock:
+        yield
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    """Replace the file in one step, so that a kill or a full disk leaves the old content whole."""
-    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-    target = path.resolve()  # Write through a symbolic link, not over it.
-    unfinished = target.with_name(_UNFINISHED.replace("*", os.urandom(6).hex()))
+def make_room(folder: Path, *, keep: bool = False, needed: Sequence[str] = _FIXED_NAMES) -> list[str]:
+    """Remove an earlier run's results from a claimed folder, unless told to `keep` them.
+
+    Returns a warning for each file of the user's that had a `needed` name, and has been renamed.
+    """
+    for place in (folder, folder / TESTS, folder / WORK):
+        for draft in place.glob(UNFINISHED):
+            draft.unlink()
+    if not (folder / JOURNAL).exists():
+        _adopt(folder)
+    journal = Journal(folder)
+    theirs = [name for name in needed if os.path.lexists(folder / name) and not journal.vouches_for(name)]
+    warnings = [set_aside(folder / name) for name in theirs]
+    if not keep:
+        for name in filter(journal.vouches_for, (*_FIXED_NAMES, *_test_names(folder))):
+            (folder / name).unlink()
+        (folder / JOURNAL).unlink(missing_ok=True)
+    return warnings
+
+
+def write_result(folder: Path, name: str, content: str | bytes) -> None:
+    data = encoded(content)
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        if target.is_char_device() or path.is_fifo():  # Such as /dev/stdout, which cannot be replaced.
-            path.write_bytes(data)
-            return
-        try:
-            unfinished.write_bytes(data)
-            unfinished.replace(target)
-        finally:
-            unfinished.unlink(missing_ok=True)
+        record(folder, name, data)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
+        raise OSError(error.errno, error.strerror, str(folder / JOURNAL)) from None
+    write_atomically(folder / name, data)
 
 
-def _results(folder: Path) -> list[Path]:
-    """What is in the folder under a name that a run writes. The report is first, so it goes first."""
-    named = [folder / name for name in (REPORT, PAGE, OPTIONS, SOURCES, WORK)]
-    tests = [path for path in (folder / TESTS).glob("*") if _TEST_NAME.fullmatch(path.name)]
-    return [path for path in (*named, *tests) if os.path.lexists(path)]
+def names_for_test(folder: Path, key: str) -> tuple[str, ...]:
+    """Those of a finding's testbench, waveform and stimulus. They give way to a file of the user's."""
+    for stem in (f"{key}-{number}" if number > 1 else key for number in count(1)):
+        names = tuple(f"{TESTS}/{stem}{ending}" for ending in _TEST_ENDINGS)
+        taken = [name for name in names if os.path.lexists(folder / name)]
+        if not taken or all(map(Journal(folder).vouches_for, taken)):
+            break
+    return names
+
+
+def _test_names(folder: Path) -> list[str]:
+    return [f"{TESTS}/{path.name}" for path in (folder / TESTS).glob("*") if _TEST_NAME.fullmatch(path.name)]
+
+
+def _adopt(folder: Path) -> None:
+    """Start the journal of a folder from a release that kept none. There, the report lists the tests."""
+    listed = set()
+    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+        for finding in json.loads((folder / REPORT).read_bytes())["findings"]:
+            test = finding["be_test"] or {}
+            listed |= {finding["testbench"], test.get("waveform"), test.get("stimulus")}
+    for name in (*_FIXED_NAMES, *(test for test in _test_names(folder) if test in listed)):
+        if (folder / name).is_file():
+            record(folder, name, (folder / name).read_bytes())
 
 
 def _lock(marker: Path) -> IO[str]:
@@ -93,10 +134,3 @@ def _lock(marker: Path) -> IO[str]:
         file.write(_MARKER_TEXT)
         file.flush()
     return file
-
-
-def _remove(path: Path) -> None:
-    if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
-    else:
-        path.unlink()

@@ -12,7 +12,7 @@ from markupsafe import Markup, escape
 
 from sby_start.report import phrases, review
 from sby_start.report.drawing import Drawing, lay_out
-from sby_start.report.folder import PAGE, write_atomically
+from sby_start.report.folder import PAGE, write_result
 from sby_start.report.records import Finding, Report
 from sby_start.report.review import Sources
 from sby_start.report.store import load_sources
@@ -52,7 +52,7 @@ def write_html(report: Report, folder: Path) -> None:
         phrases=phrases,
         review=review,
     )
-    write_atomically(folder / PAGE, page)
+    write_result(folder, PAGE, page)
 
 
 def _registers(finding: Finding) -> set[str]:

@@ -19,7 +19,9 @@ _ENDINGS = {
     "first": "Stopped at the first unwanted finding, after {seconds}.",
     "time-limit": "Stopped by the time limit after {seconds}; a longer hunt may find more.",
     "interrupted": "Interrupted after {seconds}; --resume goes on from here.",
+    "failed": "Failed after {seconds}: {failure}.",
 }
+_GAVE_UP = "Ended after {seconds}, having given up on {jobs}."
 
 
 def count(number: int, noun: str) -> str:
@@ -69,6 +71,10 @@ def proof(finding: Finding) -> str:
 
 def be_test(test: BeTest) -> str:
     """What the test does, to follow "This test"."""
+    return _purpose(test) + (f". {test.caveat.removesuffix('.')}" if test.caveat else "")
+
+
+def _purpose(test: BeTest) -> str:
     cycles = count(test.cycles, "cycle")
     if test.kind == "regression":
         return f"guards against regression: it checks for {cycles} that the state is not entered"
@@ -87,13 +93,17 @@ def tally(findings: Iterable[Finding]) -> str:
 
 def headline(report: Report) -> str:
     if not report.findings:
-        return "No findings."
+        return "No result." if report.ended == "failed" else "No findings."
     reassurance = "" if any(each.verdict == "unwanted" for each in report.findings) else "none unwanted, "
     return f"{count(len(report.findings), 'finding')}: {reassurance}{tally(report.findings)}."
 
 
 def ending(report: Report) -> str:
-    return _ENDINGS[report.ended].format(seconds=f"{report.statistics.seconds:.1f} s")
+    done = report.statistics
+    text = _GAVE_UP if report.ended == "exhausted" and done.given_up else _ENDINGS[report.ended]
+    return text.format(
+        seconds=f"{done.seconds:.1f} s", failure=report.failure, jobs=count(done.given_up, "job")
+    )
 
 
 def coverage(report: Report) -> str:

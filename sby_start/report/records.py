@@ -26,6 +26,8 @@ class BeTest:
     """A VCD file, relative to the report's folder."""
     stimulus: str | None = None
     """The input values of each cycle, relative to the report's folder."""
+    caveat: str | None = None
+    """Why a simulator may not follow the run, in a sentence."""
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,8 @@ class Statistics:
     refuted: int = 0
     bounded: int = 0
     first_proof_seconds: float | None = None
+    given_up: int = 0
+    """Jobs whose worker or ABC died each time that they were run."""
 
 
 @dataclass(frozen=True)
@@ -120,8 +124,12 @@ class Report:
     model: Model
     findings: tuple[Finding, ...] = ()
     """In rank order."""
-    ended: Literal["running", "exhausted", "first", "time-limit", "interrupted"] = "running"
+    ended: Literal["running", "exhausted", "first", "time-limit", "interrupted", "failed"] = "running"
     registers: tuple[RegisterCoverage, ...] = ()
     statistics: Statistics = field(default_factory=Statistics)
     warnings: tuple[str, ...] = ()
     """Lost targets, stale waivers and registers with no match in the reference, a sentence each."""
+    failure: str | None = None
+    """If the hunt ended as `failed`, why."""
+    longest_run: int | None = None
+    """The cycles after which the assumptions end every run of the design or its reference, if they do."""

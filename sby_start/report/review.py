@@ -14,6 +14,8 @@ GATES: tuple[Gate, ...] = get_args(Gate)
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 """The gravest first."""
 Sources = Mapping[str, Sequence[str]]
+FEW_CYCLES = 100
+"""Assumptions that end every run sooner are a mistake. Later, they may just keep a counter from wrapping."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,20 @@ def failing(report: Report, gate: Gate) -> list[Finding]:
             and (gate == "suspect" or (gate, finding.priority) == ("high", "high"))
         )
     ]
+
+
+def reason_not_to_pass(report: Report, cycles: int = FEW_CYCLES) -> str | None:
+    """Why it means nothing if no finding fails the gate. The assumptions must allow a run of `cycles`."""
+    if report.ended in ("interrupted", "running"):
+        return "the run was interrupted, so it does not count as a pass"
+    if report.ended == "failed":
+        return f"the run does not count as a pass: {report.failure}"
+    if report.longest_run is not None and report.longest_run < cycles:
+        return (
+            f"the run does not count as a pass: no run is longer than {report.longest_run} cycles; "
+            "loosen the assumptions that the warning names"
+        )
+    return None
 
 
 def split_location(location: str) -> tuple[str, int]:

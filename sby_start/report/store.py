@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from sby_start.options import HuntOptions
-from sby_start.report.folder import OPTIONS, REPORT, SOURCES, write_atomically
+from sby_start.report.folder import OPTIONS, REPORT, SOURCES, write_result
 from sby_start.report.records import Report
 from start_engine.errors import InputError
 from start_engine.text import decode, read_bytes
@@ -35,7 +35,7 @@ class _Sources:
 
 
 def save_report(report: Report, folder: Path) -> None:
-    save_record(report, folder / REPORT)
+    save_record(report, folder, REPORT)
 
 
 def load_report(folder: Path) -> Report:
@@ -44,7 +44,13 @@ def load_report(folder: Path) -> Report:
 
 
 def save_options(options: HuntOptions, folder: Path) -> None:
-    save_record(_Invocation(Path.cwd(), options), folder / OPTIONS)
+    save_record(_Invocation(Path.cwd(), options), folder, OPTIONS)
+
+
+def check_recordable(options: HuntOptions, names: Iterable[str]) -> None:
+    """Raise now what saving the options, or the names of these source files, would raise later."""
+    for record in (_Invocation(Path.cwd(), options), _Sources(dict.fromkeys(names, ""))):
+        _encode(record, options.output / OPTIONS)
 
 
 def load_options(folder: Path) -> HuntOptions:
@@ -64,7 +70,7 @@ def save_sources(names: Iterable[str], folder: Path, *, base: Path | None = None
         for name, path in paths.items()
         if path.is_file() and path.stat().st_size <= _LARGEST_KEPT_SOURCE
     }
-    save_record(_Sources(kept), folder / SOURCES)
+    save_record(_Sources(kept), folder, SOURCES)
 
 
 def load_sources(folder: Path) -> dict[str, list[str]]:
@@ -92,13 +98,17 @@ def _rebased(options: HuntOptions, directory: Path) -> HuntOptions:
     )
 
 
-def save_record(record: object, path: Path) -> None:
+def save_record(record: object, folder: Path, name: str) -> None:
+    write_result(folder, name, _encode(record, folder / name))
+
+
+def _encode(record: object, path: Path) -> bytes:
     document = {"format": FORMAT, **msgspec.to_builtins(record, enc_hook=os.fspath)}
     try:
         compact = msgspec.json.encode(document)
     except UnicodeEncodeError:
         raise InputError(f"{path}: cannot record a file name that is not UTF-8; rename the file") from None
-    write_atomically(path, msgspec.json.format(compact, indent=1) + b"\n")
+    return msgspec.json.format(compact, indent=1) + b"\n"
 
 
 def load_record(kind: type[Record], path: Path) -> Record:

@@ -53,7 +53,7 @@ def result_lines(report: Report, folder: Path, sources: Sources) -> Iterator[str
         yield ""
     yield from _warnings(report, folder)
     yield click.style(phrases.headline(report), bold=True)
-    yield f"{phrases.coverage(report)} {phrases.ending(report)}"
+    yield printable(f"{phrases.coverage(report)} {phrases.ending(report)}")
     yield _labelled("report", str(folder / PAGE), indent=2)
     if shown:
         command = shlex.join(["sby-start", "explain", str(folder), shown[0].finding.id])
@@ -107,6 +107,8 @@ def _brief(entry: Entry, folder: Path, sources: Sources) -> Iterator[str]:
         yield _labelled("", f"and {phrases.count(hidden, 'more consequence')}")
     if (test := finding.be_test) and (file := finding.testbench or test.waveform):
         yield _labelled("test", f"{folder / file} ({test.kind.replace('-', ' ')})")
+        if test.caveat:
+            yield _labelled("", test.caveat)
 
 
 def _test_in_full(finding: Finding, folder: Path) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""How sets of lost states bear on the asserts, on the covers and on each other.
+"""How sets of lost states bear on the asserts and on each other.
 
 Each function takes the sets in order of interest, knows them by their place, and answers for as many as
 its time allows.
@@ -43,31 +43,12 @@ def implied_by_asserts(
     return implied
 
 
-def blockers(
-    system: System, sets: Sequence[States], covers: Sequence[int], seconds: float
-) -> dict[int, list[int]]:
-    """For each cover that could be hit but for some of the sets, a minimal list of them."""
-    deadline = time.thread_time() + seconds
-    frames = Frames(system)
-    frames.constrain(range(2))
-    # A cover that uses `$past` looks one cycle back, so the sets are kept away for two.
-    away = _selectors(frames, [frames.both(-frames.inside(s, 0), -frames.inside(s, 1)) for s in sets])
-    counted = [frames.literal(system.counted, frame) for frame in range(2)]
-    found = {}
-    for index, cover in enumerate(covers):
-        if time.thread_time() > deadline:
-            break
-        if needed := frames.needed([*counted, frames.literal(cover, 1)], list(away)):
-            found[index] = [away[literal] for literal in needed]
-    return found
-
-
 def causes(system: System, sets: Sequence[States], seconds: float) -> dict[int, list[int]]:
     """For each set that can only be entered from some of the others, a minimal list of those."""
     deadline = time.thread_time() + seconds
     frames = Frames(system)
     frames.constrain(range(2))
-    away = _selectors(frames, [-frames.inside(cubes, 0) for cubes in sets])
+    away = frames.selectors([-frames.inside(cubes, 0) for cubes in sets])
     found = {}
     for own, index in away.items():
         if time.thread_time() > deadline:
@@ -76,10 +57,3 @@ def causes(system: System, sets: Sequence[States], seconds: float) -> dict[int, 
         if needed := frames.needed(entered, [literal for literal in away if literal != own]):
             found[index] = [away[literal] for literal in needed]
     return found
-
-
-def _selectors(frames: Frames, literals: Sequence[int]) -> dict[int, int]:
-    """A variable that implies each literal, with its place. A core could not tell equal literals apart."""
-    selectors = {frames.fresh(): index for index in range(len(literals))}
-    frames.clauses += [(-selector, literals[index]) for selector, index in selectors.items()]
-    return selectors

@@ -9,8 +9,9 @@ from itertools import count
 
 from start_engine.candidates.hints import Hints
 from start_engine.cubes import Cube
+from start_engine.errors import ToolError
 from start_engine.pqe.solver import Strategy
-from start_engine.search.eliminating import Eliminating
+from start_engine.search.eliminating import Bookmark, Eliminating
 from start_engine.search.ledger import Origin
 from start_engine.search.search import Search, together
 from start_engine.search.sweeping import Sweeping
@@ -33,12 +34,12 @@ class Campaign:
         strategy: Strategy = "reuse",
         depth: int | None = None,
         seed: int = 0,
-        rounds_done: int = 0,
+        start: Bookmark | None = None,
     ) -> None:
         self._search = search
         self._generators = generators
         self.sweeping = Sweeping(search, hints)
-        self.eliminating = Eliminating(search, hints, strategy, depth, seed, rounds_done)
+        self.eliminating = Eliminating(search, hints, strategy, depth, seed, start or Bookmark())
 
     async def run(self, *others: Awaitable[object]) -> None:
         """The pool must hold a state already: see `find_a_state`."""
@@ -46,6 +47,21 @@ class Campaign:
         if "pqe" in self._generators:
             lines.append(self.eliminating.run())
         await simulating(self._search, self._generate_then_finish(*lines, *others))
+
+    def gap(self, *, timed_out: bool) -> str | None:
+        """Why finding nothing would mean nothing here: the tools failed, or the search never got going."""
+        search = self._search
+        if gap := search.gap() or self.eliminating.gap():
+            return gap
+        if not timed_out or not search.system.words:
+            return None
+        if outage := search.workers.outage:
+            return outage
+        if not search.answers and not (self.sweeping.swept or self.eliminating.targets.total()):
+            return "the time limit passed before any register was searched; allow more time"
+        if not search.answers and search.ledger.still_open(list(search.ledger.open)):
+            return "the time limit passed before ABC had tried any candidate; allow more time"
+        return None
 
     async def _sweep(self) -> None:
         await explore(self._search, _WARM_UP_SECONDS)
@@ -71,6 +87,8 @@ async def find_a_state(search: Search) -> bool | None:
     await search.decide([()], "sweep")
     while await search.persist([()]):
         pass
+    if not search.pool.everything and not search.ledger.is_lost(()) and (gap := search.gap()):
+        raise ToolError(f"no first state was found, because {gap}")
     return True if search.pool.everything else False if search.ledger.is_lost(()) else None
 
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import asyncio
-from functools import partial
 
 from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube, CubeIndex, cube_of
-from start_engine.proof.prove import Method, prove
+from start_engine.proof.prove import Method
 from start_engine.reach.novelty import NARROW
 from start_engine.search.pairing import Pairing
 from start_engine.search.search import Search, together
@@ -42,10 +41,10 @@ class Contrasting:
         miter, words = pairing.miter(), list(pairing.words)
         undecided = list(range(len(words)))
         for method, seconds in _MITER_ATTEMPTS:
-            job = partial(prove, miter, [(index + 1,) for index in undecided], (), method, seconds)
-            outcome = await design.run("reference", "The comparison with the reference", seconds, job)
-            if outcome is None:
-                continue
+            cubes = [(index + 1,) for index in undecided]
+            outcome = await design.prove(
+                "reference", "The comparison with the reference", cubes, method, seconds, miter, vital=True
+            )
             self._equivalent = len(outcome.proved) == len(words)
             latches = len(design.system.circuit.latches)
             traces = [Trace(trace.start[:latches], trace.inputs) for trace in outcome.traces.values()]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 from collections import Counter
 from collections.abc import AsyncIterator, Iterator
+from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
@@ -14,6 +15,7 @@ from start_engine.candidates.targets import ROUNDS, Round, Targets
 from start_engine.cubes import Cube
 from start_engine.pqe.solver import Strategy
 from start_engine.search.search import FIRST_ATTEMPTS, Search, together
+from start_engine.search.troubles import TRIES
 from start_engine.workers.base import JobLost
 
 _PROBLEM_SECONDS = 0.4
@@ -23,9 +25,21 @@ _MOST_ADDED_BACK = 3
 _Guess = tuple[Cube, Round]
 
 
+@dataclass(frozen=True)
+class Bookmark:
+    """All that a later search with the same settings needs to go on from here. Rounds are counted from 0."""
+
+    rounds_done: int = 0
+    """So many rounds have had all their targets taken out, and their clauses put to ABC."""
+    paying: tuple[int, ...] = ()
+    """The rounds that are still to be repeated."""
+    undecided: tuple[tuple[Cube, int], ...] = ()
+    """The clauses that ABC has left open, each with its round."""
+
+
 class Eliminating:
     def __init__(
-        self, search: Search, hints: Hints, strategy: Strategy, depth: int | None, seed: int, rounds_done: int
+        self, search: Search, hints: Hints, strategy: Strategy, depth: int | None, seed: int, start: Bookmark
     ) -> None:
         self._search = search
         self._hints = hints
@@ -35,33 +49,51 @@ class Eliminating:
         self._pending: asyncio.Queue[_Guess] = asyncio.Queue()
         self._stubborn: asyncio.Queue[_Guess] = asyncio.Queue()
         self._fruitful: set[tuple[int, ...]] = set()
-        self._paying: set[Round] = set()
+        self._paying = {ROUNDS[index] for index in start.paying}
+        self._repeating: list[Round] = []
+        self._undecided: dict[Cube, Round] = {}
         self._generalised: set[Cube] = set()
         self._bundle = 1
-        self._rounds_done = rounds_done
+        self._rounds_done = start.rounds_done
+        self._given_up: dict[Round, str] = {}
+        self._lost_targets = self._finished_targets = 0
         self._unsettled: Counter[Round] = Counter()
         self.targets: Counter[int] = Counter()
         """By word, the clauses that the solver was asked to take out."""
         self.solved: Counter[int] = Counter()
+        for cube, index in start.undecided:
+            self._put(self._pending, (cube, ROUNDS[index]))
 
     @property
-    def rounds_done(self) -> int:
-        """How many rounds a later search may skip: their clauses have all been before ABC."""
-        return min([self._rounds_done, *map(ROUNDS.index, +self._unsettled)])
+    def bookmark(self) -> Bookmark:
+        unfinished = map(ROUNDS.index, (*+self._unsettled, *self._given_up))
+        still_open = self._undecided.keys() & self._search.ledger.open.keys()
+        return Bookmark(
+            min([self._rounds_done, *unfinished]),
+            tuple(sorted(map(ROUNDS.index, self._paying.union(self._repeating)))),
+            tuple((cube, ROUNDS.index(self._undecided[cube])) for cube in sorted(still_open)),
+        )
+
+    def gap(self) -> str | None:
+        """A target that kills its worker costs only itself, but if most do, PQE has not taken place."""
+        if self._lost_targets > self._finished_targets:
+            return f"most PQE targets were given up: {next(iter(self._given_up.values()))}"
+        return None
 
     async def run(self) -> None:
         await together(self._take_out(), self._prove(), self._prove_again(), until=asyncio.FIRST_COMPLETED)
 
     async def _take_out(self) -> None:
         """Go through the rounds, then repeat those that still pay."""
-        rounds = list(ROUNDS[self._rounds_done :])
-        for plan in rounds:
+        for plan in ROUNDS[self._rounds_done :]:
             await self._round(plan)
             self._rounds_done += 1
+        rounds = list(ROUNDS)
         while rounds:
             await self._pending.join()
             await self._stubborn.join()
             rounds, self._paying = [plan for plan in rounds if plan in self._paying], set()
+            self._repeating = rounds
             for plan in rounds:
                 await self._round(plan)
 
@@ -74,21 +106,22 @@ class Eliminating:
         while bundle := list(islice(problems, self._bundle)):
             yield bundle
 
-    async def _harvest(self, problems: list[Problem], plan: Round) -> None:
+    async def _harvest(self, problems: list[Problem], plan: Round, tries: int = 1) -> None:
         search = self._search
         seconds = _PROBLEM_SECONDS * max(1, problems[0].depth / 4)
         job = partial(take_out_all, search.system, problems, self._strategy, seconds)
         try:
             harvests = await search.workers.run("elimination", seconds * len(problems), job)
         except JobLost as loss:
-            if len(problems) == 1:
-                search.troubles.append(
-                    f"A PQE target of {self._hints.name(problems[0].word)} was given up: {loss}."
-                )
-            else:  # Try them one by one, so that only the one at fault is lost.
-                search.troubles.append(f"A job of PQE targets was run again: {loss}.")
-                await search.each(problems, lambda problem: self._harvest([problem], plan))
+            if tries < TRIES:  # One by one, so that only the target at fault is lost.
+                search.troubles.warn(f"A job of PQE targets was run again: {loss}.")
+                await search.each(problems, lambda problem: self._harvest([problem], plan, tries + 1))
+            else:
+                search.troubles.give_up(f"A PQE target of {self._hints.name(problems[0].word)}", str(loss))
+                self._given_up[plan] = str(loss)
+                self._lost_targets += 1
             return
+        self._finished_targets += len(problems)
         each = sum(harvest.seconds for harvest in harvests) / len(problems)
         self._bundle = max(1, min(2 * self._bundle, int(_JOB_SECONDS / each)))
         for problem, harvest in zip(problems, harvests, strict=True):
@@ -110,6 +143,7 @@ class Eliminating:
             await self._search.decide(guesses, "pqe", attempts=1)
             for guess in self._settle(guesses):
                 self._put(self._stubborn, guess)
+                self._undecided.setdefault(*guess)
 
     async def _prove_again(self) -> None:
         async for guesses in self._batches(self._stubborn):

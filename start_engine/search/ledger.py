@@ -19,6 +19,10 @@ class Candidate:
     depth: int = 0
     """It is not reached in so many cycles from power-up."""
     busy: bool = False
+    tried: bool = False
+    """Whether an attempt that could have proved it has run its course."""
+    fault: str | None = None
+    """Why an attempt was lost, if one was."""
 
 
 class Ledger:

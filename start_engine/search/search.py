@@ -21,6 +21,7 @@ from start_engine.reach.explore import Plan, explore
 from start_engine.reach.plans import MOST_LANES, Planner
 from start_engine.reach.pool import Pool
 from start_engine.search.ledger import Ledger, Origin
+from start_engine.search.troubles import TRIES, Troubles
 from start_engine.system import System
 from start_engine.workers.base import JobLost, Workers
 
@@ -50,8 +51,9 @@ class Search:
         self.pool = Pool(system)
         self.planner = Planner(self.pool, seed)
         self.ledger = Ledger(self.pool)
-        self.troubles: list[str] = []
-        """A sentence for each job that was lost."""
+        self.troubles = Troubles()
+        self.answers = 0
+        """How many of ABC's attempts on candidates have run their course."""
         self.on_proof: Callable[[], None] = lambda: None
         self.name = name
         self._patience = max(1.0, self.seconds_left / _USUAL_SECONDS)
@@ -60,13 +62,74 @@ class Search:
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
 
-    async def run(self, line: str, what: str, seconds: float, job: partial[Item]) -> Item | None:
-        """Run a job on a worker. If it is lost, note `what` it was and go on without it."""
-        try:
-            return await self.workers.run(self.name + line, seconds, job)
-        except JobLost as loss:
-            self.troubles.append(f"{what} was given up: {loss}.")
-            return None
+    def beside(self, system: System, name: str) -> Search:
+        """A search of a variant of the system, with the same workers and the same time."""
+        search = Search(system, self.workers, self.deadline, name=name)
+        search.troubles = self.troubles
+        return search
+
+    async def run(
+        self, line: str, what: str, seconds: float, job: partial[Item], *, vital: bool = False
+    ) -> Item | None:
+        """Run a job on a worker, again if it is lost. If it is given up, note `what` it was and go on.
+
+        Without a `vital` job, a bug could go unreported.
+        """
+        for tries in range(1, TRIES + 1):
+            try:
+                return await self.workers.run(self.name + line, seconds, job)
+            except JobLost as loss:
+                self._note_loss(what, str(loss), tries, vital)
+        return None
+
+    async def prove(
+        self,
+        line: str,
+        what: str,
+        cubes: Sequence[Cube],
+        method: Method,
+        seconds: float,
+        system: System | None = None,
+        *,
+        vital: bool = False,
+    ) -> Outcome:
+        """One attempt by ABC, made again if ABC or its worker dies. Its answers are not recorded.
+
+        The cubes are about this search's system, unless another is given.
+        """
+        lemmas = [] if system else list(self.ledger.proved)
+        job = partial(prove, system or self.system, cubes, lemmas, method, seconds)
+        best = Outcome()
+        for tries in range(1, TRIES + 1):
+            try:
+                outcome = await self.workers.run(self.name + line, seconds, job)
+            except JobLost as loss:
+                outcome = Outcome(fault=str(loss))
+            if outcome.fault is None:
+                self.answers += any(cubes)
+                return outcome
+            self._note_loss(what, outcome.fault, tries, vital)
+            for cube in (
+                () if system else self.ledger.open.keys() & cubes
+            ):  # Time may end before the next try.
+                self.ledger.open[cube].fault = outcome.fault
+            best = max(outcome, best, key=lambda each: len(each.proved) + len(each.traces))
+        return best
+
+    def _note_loss(self, what: str, why: str, tries: int, vital: bool) -> None:
+        if tries < TRIES:
+            self.troubles.warn(f"{what} was run again: {why}.")
+        else:
+            self.troubles.give_up(what, why, vital=vital)
+
+    def gap(self) -> str | None:
+        """Why this search may have missed what it would find with working tools, if it may have."""
+        waiting = [self.ledger.open[cube] for cube in self.ledger.still_open(list(self.ledger.open))]
+        if untried := [entry for entry in waiting if entry.fault and not entry.tried]:
+            return (
+                f"{len(untried):,} of the {self.name}candidates never had a proof attempt: {untried[0].fault}"
+            )
+        return next(iter(self.troubles.gaps), None)
 
     async def each(self, items: Iterable[Item], work: Callable[[Item], Awaitable[object]]) -> None:
         """Keep every worker busy, drawing each item only when it is needed."""
@@ -92,7 +155,7 @@ class Search:
         wanted = list(self.ledger.open)
         del wanted[_WATCHED_CUBES // 2 : -_WATCHED_CUBES // 2]  # The oldest and the newest are watched.
         job = partial(explore, self.system, plan, self.pool.coverage, wanted)
-        run = await self.run(line, "A simulation", _SIMULATION_SECONDS, job)
+        run = await self.run(line, "A simulation", _SIMULATION_SECONDS, job, vital=True)
         return self.pool.add(run, parents, plan.start) if run else 0
 
     async def decide(
@@ -102,9 +165,12 @@ class Search:
         new = self.ledger.admit(cubes, origin)
         if new and simulate:
             await self.wander()
-        for rung in range(attempts):
-            await self._climb(new, rung, origin)
+        await self.attempt(new, origin, range(attempts))
         return bool(new)
+
+    async def attempt(self, cubes: list[Cube], line: str, rungs: range) -> None:
+        for rung in rungs:
+            await self._climb(cubes, rung, line)
 
     async def persist(self, cubes: Iterable[Cube], rungs: int | None = None) -> bool:
         """Make the next attempt on the open cubes that have had the fewest, if there are any."""
@@ -150,11 +216,10 @@ class Search:
         cubes, (method, seconds) = list(entries), _LADDER[rung]
         seconds = self._budget(seconds, rung, len(cubes))
         try:
-            job = partial(prove, self.system, cubes, list(self.ledger.proved), method, seconds)
-            outcome = await self.run(line, f"A proof of {len(cubes)} candidates", seconds, job)
-            outcome = outcome or Outcome()
+            outcome = await self.prove(line, "A proof", cubes, method, seconds)
             for index, (cube, entry) in enumerate(entries.items()):
                 entry.attempts += 1
+                entry.tried |= outcome.fault is None and method is not Method.BOUNDED
                 entry.depth = 0 if index in outcome.traces else max(entry.depth, outcome.depths.get(index, 0))
                 if index in outcome.proved:
                     self.record_proof(cube, entry.origin)

@@ -77,9 +77,11 @@ class Sweeping:
             cubes += sweep_word(search.pool, search.system.words[index], self._hints.named.get(index, ()))
             if count % _BREATH == 0:
                 await asyncio.sleep(0)
-        anything_new = await search.decide(cubes, "sweep", attempts=attempts)
+        new = search.ledger.admit(cubes, "sweep")
+        await search.attempt(new, "sweep", range(1))
         self.swept.update(words)
-        return anything_new
+        await search.attempt(new, "sweep", range(1, attempts))
+        return bool(new)
 
     async def _persist_with_words(self) -> None:
         while await self._search.persist(filter(self._is_simple, self.leading_cubes()), FIRST_ATTEMPTS + 1):
@@ -94,9 +96,8 @@ class Sweeping:
             literal for literal in dict.fromkeys(self._hints.conditions) if not search.pool.when(literal)
         ]:
             job = partial(enabling_states, search.system, unmet, _CONDITION_SECONDS)
-            self.enabling = (
-                await search.run("sweep", "The study of dead branches", _CONDITION_SECONDS, job) or {}
-            )
+            what = "The study of dead branches"
+            self.enabling = await search.run("sweep", what, _CONDITION_SECONDS, job, vital=True) or {}
         named = [cube for cubes in self.enabling.values() for cube in cubes]
         await search.decide(named, "sweep")
         # The source may name more than is needed. If the wider cube fails, the narrow one still stands.

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 from start_engine.cubes import Cube
-from start_engine.proof.prove import Method, prove
+from start_engine.proof.prove import Method
 from start_engine.search.ledger import Origin
 from start_engine.search.search import Search
 
@@ -45,7 +44,6 @@ async def _provable(search: Search, cubes: Sequence[Cube], line: str) -> list[Cu
     """The cubes that ABC proves soon. The ledger is left alone, but the pool learns from the others."""
     if not cubes:
         return []
-    job = partial(prove, search.system, cubes, list(search.ledger.proved), Method.THOROUGH, _SECONDS)
-    outcome = await search.run(line, "The widening of a cube", _SECONDS, job)
-    await search.follow(list(outcome.traces.values()) if outcome else [])
-    return [cubes[index] for index in sorted(outcome.proved)] if outcome else []
+    outcome = await search.prove(line, "The widening of a cube", cubes, Method.THOROUGH, _SECONDS, vital=True)
+    await search.follow(list(outcome.traces.values()))
+    return [cubes[index] for index in sorted(outcome.proved)]

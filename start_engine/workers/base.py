@@ -26,6 +26,8 @@ class Workers(ABC):
         self.count = count
         self.shares: defaultdict[str, float] = defaultdict(lambda: 1.0)
         """How much time each line is due when there is not enough for all."""
+        self.outage: str | None = None
+        """Why no job can run at present, if none can."""
         self._busy = 0
         self._waiting: list[tuple[str, asyncio.Future[None]]] = []
         self._spent: defaultdict[str, float] = defaultdict(float)

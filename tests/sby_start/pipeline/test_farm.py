@@ -6,10 +6,10 @@ import signal
 import pytest
 from distributed import LocalCluster
 
-from sby_start import InputError
+from sby_start import InputError, ToolError, load_report
 from start_engine.candidates.take_out import take_out_all
 from start_engine.search import eliminating
-from tests.sby_start.pipeline.hunting import BUGGY_FIFO, hunted
+from tests.sby_start.pipeline.hunting import BUGGY_FIFO, STUCK, hunted, written
 
 OPTIONS = {"parameters": {"SIZE": "2", "WIDTH": "16", "VAL": "16'h3c51"}, "generators": ("pqe", "sweep")}
 
@@ -42,6 +42,24 @@ def test_killing_a_dask_worker_in_mid_hunt_loses_no_finding(tmp_path):
         )
     assert not victims
     assert (steady(report), report.warnings) == (expected, ())
+
+
+def on_a_cluster(tmp_path, workers):
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": str(tmp_path)}
+    return LocalCluster(n_workers=workers, threads_per_worker=1, processes=False, protocol="tcp", **settings)
+
+
+def test_a_cluster_with_no_workers_is_no_pass(tmp_path):
+    file = written(tmp_path, STUCK, "stuck.aag")
+    with on_a_cluster(tmp_path, 0) as cluster, pytest.raises(ToolError, match="has no workers"):
+        hunted(tmp_path, file, scheduler=cluster.scheduler_address, time_limit=3)
+
+
+def test_a_lost_scheduler_is_said_to_be(tmp_path):
+    file = written(tmp_path, STUCK, "stuck.aag")
+    with on_a_cluster(tmp_path, 1) as cluster, pytest.raises(ToolError, match=r"scheduler at .* was lost"):
+        hunted(tmp_path, file, scheduler=cluster.scheduler_address, on_progress=lambda _: cluster.close())
+    assert load_report(tmp_path / "out").ended == "failed"
 
 
 def test_a_bad_scheduler_address_is_bad_input(tmp_path):

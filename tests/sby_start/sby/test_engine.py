@@ -80,7 +80,8 @@ def test_the_buggy_fifo_fails_with_its_testbench_though_its_asserts_hold(tmp_pat
 def test_the_corrected_fifo_passes_unless_an_assert_is_false(tmp_path):
     source = copy_example("fifo_verilog", tmp_path) / "fifo_fixed.v"
     task = tmp_path / "fifo.sby"
-    task.write_text(task.read_text().replace("--time-limit 10", "--time-limit 3 -j 1"))
+    task.write_text(task.read_text().replace("--time-limit 10", "-j 1"))
+    task.write_text(task.read_text().replace("prep -top", "chparam -set SIZE 2 -set WIDTH 8 fifo\nprep -top"))
     sby_start(tmp_path, "sby", "-f", "fifo.sby", "fixed", exits=0)
     source.write_text(source.read_text().replace("currSize <= SIZE);", "currSize < 2);"))
     assert "failed assertion" in sby_start(tmp_path, "sby", "-f", "fifo.sby", "fixed", exits=2)
@@ -190,6 +191,26 @@ def test_a_blocked_cover_makes_its_finding_unwanted(tmp_path):
     expect("FAIL", tmp_path)
     first = findings(tmp_path)[0]
     assert first["verdict"] == "unwanted" and "three" in first["covers"][0]
+
+
+@pytest.mark.parametrize(("mode", "status"), [("prove", "ERROR"), ("bmc", "PASS")])
+def test_assumptions_that_end_every_run_are_an_error_unless_the_task_looks_no_further(tmp_path, mode, status):
+    write_task(tmp_path, [QUICK], [f"mode {mode}"])
+    ending = """reg [2:0] cycle = 0;
+      always @(posedge clk) cycle <= cycle + 1;
+      always @* ends: assume (cycle != 3);"""
+    (tmp_path / "rtl" / "top.v").write_text(DESIGN.replace("endmodule", f"{ending} endmodule"))
+    assert "No run is longer than 3 cycles, because of: ends" in expect(status, tmp_path)
+
+
+def test_names_are_escaped_in_the_junit_file(tmp_path):
+    body = "always @(posedge c) q <= 0; always @* assert (!q);"
+    (tmp_path / "a&b.v").write_text(f"module \\r&d (input c, output reg q = 0); {body} endmodule")
+    sections = f"[options]\nmode bmc\ndepth 2\n[engines]\n{START}\n[files]\nd.v a&b.v\n"
+    (tmp_path / "task.sby").write_text(f"{sections}[script]\nread_verilog -formal d.v\nprep -auto-top\n")
+    expect("FAIL", tmp_path)
+    names = [case.get("name") for case in ElementTree.parse(tmp_path / "task" / "task.xml").iter("testcase")]
+    assert "Property ASSERT in r&d at a&b.v:1" in names
 
 
 def test_a_bad_engine_line_is_an_error(tmp_path):

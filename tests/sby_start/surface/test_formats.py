@@ -11,13 +11,16 @@ import pytest
 from sby_start import check
 from sby_start.pipeline import checkpoint
 from sby_start.report import records
+from sby_start.report.folder import make_room
 from sby_start.report.html import write_html
-from sby_start.report.store import load_options, load_report, load_sources, save_report
+from sby_start.report.store import load_options, load_record, load_report, load_sources, save_report
 from sby_start.waivers import Waiver, load_waivers
 from start_engine.errors import InputError
 from tests.sby_start.surface.program import PROJECT
 
 SAMPLES = Path(__file__).with_name("samples")
+JOURNALLED = Path(__file__).with_name("samples_with_journal")
+"""A hunt whose ABC was killed."""
 
 
 def test_the_report_sample_reads_and_is_written_back_with_every_field(tmp_path):
@@ -54,6 +57,16 @@ def test_the_saved_model_can_be_checked_against_a_fix_and_resumed(tmp_path):
     assert checkpoint.resume(folder, checkpoint.fingerprint(checkpoint.load_source(folder), "zero")).proved
     unfixed = PROJECT / "examples" / "dead_state" / "sender_buggy.v"
     assert {finding.verdict for finding in check(folder, (unfixed,), time_limit=30).findings} == {"wanted"}
+
+
+def test_the_sample_of_a_failed_hunt_and_its_journal(tmp_path):
+    report = load_report(JOURNALLED)
+    assert (report.ended, report.statistics.given_up) == ("failed", 4) and "ABC was killed" in report.failure
+    saved = load_record(checkpoint.Checkpoint, JOURNALLED / ".work" / "checkpoint.json")
+    assert saved.bookmark(saved.settings).undecided == (((1,), 0),)
+    folder = shutil.copytree(JOURNALLED, tmp_path / "out")
+    assert make_room(folder) == []
+    assert [path.name for path in folder.rglob("*") if path.is_file()] == [".sby-start"]
 
 
 def test_the_waiver_sample_and_the_manuals_example_read(tmp_path):
