@@ -82,7 +82,7 @@ class ClusterWorkers(Workers):
 
     async def _execute(self, job: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         from distributed import KilledWorker
-        from distributed.comm import CommClosedError
+        from distributed.comm.core import CommClosedError
 
         try:
             return await self._submit(job, arguments)
