@@ -24,7 +24,7 @@ from sby_start.testbench import Waveform
 from sby_start.testbench.verilog import Init, harness, templates
 from start_engine.circuit.aig import Circuit
 from start_engine.circuit.aiger import read_aiger
-from start_engine.circuit.simulate import ONES, Simulator, Words, broadcast
+from start_engine.circuit.simulate import ONES, Bits, Simulator, Words, broadcast
 from yosys_scripts import Design, DesignError, Elaborated, Symbols, elaborate
 from yosys_scripts.symbols import Port, Register
 
@@ -38,6 +38,7 @@ _PRINTER = """{% extends "harness.v.j2" %}
     $finish;
 {% endblock %}
 """
+_SECONDS = 60
 _RESET_RATE = 0.01
 _BIASES = (0.5, 0.5, 0.1, 0.9, 0.02)
 _CYCLES_PER_BIAS = 50
@@ -59,8 +60,10 @@ class Comparison:
     """Icarus's registers in each cycle after reset, most significant bit first."""
 
 
-def random_run(circuit: Circuit, symbols: Symbols, cycles: int, seed: int, init: Init) -> Words:
-    """Every probe by cycle. The 64 lanes share the ports' values, and differ in the undefined ones."""
+def random_inputs(
+    circuit: Circuit, symbols: Symbols, cycles: int, seed: int, init: Init
+) -> tuple[Words, Words]:
+    """The latches' start, and the inputs by cycle. The 64 lanes differ only in the undefined values."""
     random = np.random.default_rng(seed)
     inputs = random.integers(0, 2**64, (cycles, circuit.inputs, 1), dtype=np.uint64)
     inputs = inputs & ~np.uint64(1) | np.uint64(2)  # one lane of zeros and one of ones
@@ -78,7 +81,24 @@ def random_run(circuit: Circuit, symbols: Symbols, cycles: int, seed: int, init:
         chance if latch.reset is None else latch.reset
         for latch, chance in zip(circuit.latches, unset, strict=True)
     ]
-    return Simulator(circuit).run(broadcast(np.array(start, dtype=bool)), inputs, circuit.outputs)
+    return broadcast(np.array(start, dtype=bool)), inputs
+
+
+def unknown_probes(circuit: Circuit, start: Words, inputs: Words) -> Bits:
+    """By cycle and probe, whether an undefined value may get through. A three-valued run tells."""
+    levels = {0: 0.0, int(ONES): 1.0}
+    latches = [levels[int(word)] for word in start[:, 0]]
+    rows = []
+    for applied in inputs[:, :, 0].tolist():
+        values = [0.0, 1.0]
+        for level in (*(levels.get(word, 0.5) for word in applied), *latches):
+            values += level, 1 - level
+        for left, right in circuit.gates.tolist():
+            level = min(values[left], values[right])
+            values += level, 1 - level
+        rows.append([values[literal] == 0.5 for literal in circuit.outputs])
+        latches = [values[latch.next] for latch in circuit.latches]
+    return np.array(rows, dtype=bool)[:, :, None]
 
 
 def waveform_of(run: Words, signals: Sequence[Port | Register]) -> Waveform:
@@ -93,16 +113,22 @@ def waveform_of(run: Words, signals: Sequence[Port | Register]) -> Waveform:
 def run_icarus(symbols: Symbols, testbench: Path) -> list[str]:
     """The values that the testbench prints."""
     program = testbench.with_suffix(".vvp")
-    command = ["iverilog", "-DSYNTHESIS", "-gno-assertions", "-s", "sby_start_testbench", "-o", str(program)]
+    command = ["iverilog", "-DSYNTHESIS", "-gno-assertions", "-gstrict-expr-width"]
+    command += ["-s", "sby_start_testbench", "-o", str(program)]
     command += [*(f"-I{folder}" for folder in symbols.include_dirs), str(testbench), *symbols.sources]
     errors = []
     for generation in ("-g2012", "-g2005"):
         built = subprocess.run(
-            [*command, generation], capture_output=True, text=True, check=False, timeout=300
+            [*command, generation], capture_output=True, text=True, check=False, timeout=_SECONDS
         )
         if built.returncode == 0:
             ran = subprocess.run(
-                ["vvp", "-n", program], capture_output=True, text=True, check=False, timeout=600
+                ["vvp", "-n", program],
+                cwd=Path(symbols.sources[0]).parent,
+                capture_output=True,
+                text=True,
+                check=False,
+                timeout=_SECONDS,
             )
             return [line[2:] for line in ran.stdout.splitlines() if line.startswith("@@")]
         errors.append(built.stderr)
@@ -111,7 +137,9 @@ def run_icarus(symbols: Symbols, testbench: Path) -> list[str]:
 
 def cosimulate(model: Elaborated, *, cycles: int = 300, seed: int = 0, init: Init = "zero") -> Comparison:
     symbols = model.symbols
-    run = random_run(read_aiger(model.aiger), symbols, cycles, seed, init)
+    circuit = read_aiger(model.aiger)
+    start, inputs = random_inputs(circuit, symbols, cycles, seed, init)
+    run = Simulator(circuit).run(start, inputs, circuit.outputs)
     watched: list[Port | Register] = [*symbols.registers, *symbols.outputs]
     waveform = waveform_of(run, [*symbols.inputs, *symbols.registers])
     testbench = model.aiger.with_name("cosimulation.v")
@@ -120,14 +148,23 @@ def cosimulate(model: Elaborated, *, cycles: int = 300, seed: int = 0, init: Ini
     testbench.write_text(templates().from_string(_PRINTER).render(context, paths=paths))
     printed = run_icarus(symbols, testbench)
     cycles = len(printed) // len(watched) if watched else 0  # the design may end the run itself
-    comparison, printed, run = Comparison(cycles), printed[: cycles * len(watched)], run[:cycles]
+    printed, run = printed[: cycles * len(watched)], run[:cycles]
     if not cycles:
-        return comparison
-    for position, signal in enumerate(watched):
-        _compare(comparison, signal, printed[position :: len(watched)], run[:, list(signal.bits), 0])
+        return Comparison(0)
+    comparison = _compare_all(watched, printed, run)
+    if comparison.mismatches:  # perhaps none of the lanes has drawn the simulator's choices
+        unknown = unknown_probes(circuit, start, inputs[:cycles])
+        comparison = _compare_all(watched, printed, np.where(unknown, np.uint64(1), run))
     names = [register.name for register in symbols.registers]
     for cycle in range(symbols.reset_steps, cycles):
         comparison.samples.append(dict(zip(names, printed[cycle * len(watched) :], strict=False)))
+    return comparison
+
+
+def _compare_all(watched: Sequence[Port | Register], printed: list[str], run: Words) -> Comparison:
+    comparison = Comparison(len(run))
+    for position, signal in enumerate(watched):
+        _compare(comparison, signal, printed[position :: len(watched)], run[:, list(signal.bits), 0])
     return comparison
 
 

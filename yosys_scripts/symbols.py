@@ -151,3 +151,5 @@ class Symbols:
     """The macros that were defined from outside, by flags, file lists or the script."""
     second_opinion: str = ""
     """Which check of the model was had and what it came to, or why there was none."""
+    distrusted: tuple[str, ...] = ()
+    """The registers, memories and outputs in which that check found a difference. They take any value."""

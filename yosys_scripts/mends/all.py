@@ -8,6 +8,7 @@ from typing import NamedTuple
 from yosys_scripts.mends import assignments, black_boxes
 from yosys_scripts.mends.editor import Editor
 from yosys_scripts.mends.indices import mend_indices
+from yosys_scripts.mends.labels import mend_labels
 from yosys_scripts.mends.loops import mend_loops
 from yosys_scripts.mends.properties import mend_properties
 from yosys_scripts.mends.simulation import mend_simulation
@@ -37,7 +38,9 @@ def mend(survey: Survey, boxes: Collection[str], *, slang: bool, twins: bool, sp
         editor.remove(block)
     mend_loops(editor, design)
     black_boxes.omit_filling_loops(editor, design, survey.boxed)
-    mend_indices(editor, design)
+    mend_indices(editor, design, slang=slang)
+    if not slang:
+        mend_labels(editor, design)
     mend_simulation(editor)
     warnings = list(assignments.mend_initialisers(editor, design))
     warnings += assignments.mend_mixed_assignments(editor, design) if twins else []

@@ -35,6 +35,7 @@ _USUAL_TRIPS = 32
 
 def mend_loops(editor: Editor, design: Elaboration) -> None:
     exits = _mend_disables(editor)
+    _mend_repeats(editor)
     done: set[int] = set()
     for loop in design.everywhere(StatementKind.ForLoop):
         counters = [variable for step in loop.steps for variable in written(step)]
@@ -54,6 +55,17 @@ def mend_loops(editor: Editor, design: Elaboration) -> None:
             if start not in done:
                 _count_apart(editor, loop.syntax, counters[0].name, exits.get(start, []))
                 done.add(start)
+
+
+def _mend_repeats(editor: Editor) -> None:
+    """slang takes no `repeat`, and Yosys none in a function."""
+    for loop in editor.unit.nodes((Kind.LoopStatement,)):
+        if loop.repeatOrWhile.valueText == "repeat" and ancestor(loop, (Kind.InitialBlock,)) is None:
+            counter, count = editor.declare(loop, "integer"), editor.unit.code(loop.expr)
+            header = f"for ({counter} = ({count}); {counter} > 0; {counter} = {counter} - 1)"
+            editor.replace_between(
+                loop.repeatOrWhile.location.offset, loop.closeParen.range.end.offset, header
+            )
 
 
 def _runs_at_time_zero(loop: Node, design: Elaboration) -> bool:

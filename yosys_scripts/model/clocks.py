@@ -167,10 +167,12 @@ class _Edges:
     def _late(self, level: int, after: int, rank: int) -> tuple[int, Rewriter]:
         netlist = self._netlist
         ticked = self._graph.all([netlist.first_step ^ 1, netlist.delay(after) ^ 1, level])
+        blocks = {self._flops[net].source for net in self._made_from(level)}
         unchanged = {
             net: held
             for store in netlist.stores
             if store.writes and self._store_rank(store) >= rank
+            if not (store.source in blocks and netlist.is_blocking(store))
             for net, held in zip(store.nets, store.held, strict=True)
         }
         return ticked, Rewriter(self._graph, unchanged)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from functools import cache, partial
+from collections.abc import Iterable
 
 from yosys_scripts.model.clocks import Clocking
 from yosys_scripts.model.graph import FALSE, TRUE, Graph, Rewriter, Word
@@ -23,32 +22,50 @@ def settle_flip_flops(netlist: Netlist, clocking: Clocking) -> None:
     early = [
         [(clocking.early[write.clock], clocking.sampled(write)) for write in store.writes] for store in stores
     ]
-    plain, missed = Rewriter(netlist.graph), cache(partial(_may_be_missed, netlist))
-    lapses = [_lapses(store, plain, missed) for store in stores]
+    lapses = list(map(_Lapses(netlist).of, stores))
     for store, value, writes, lapse in zip(stores, ticked, early, lapses, strict=True):
         _settle(netlist, store, value, writes, lapse)
 
 
-def _lapses(store: Store, plain: Rewriter, missed: Callable[[int], int]) -> list[Word]:
-    """For each asynchronous load and bit, whether the load may fail to show until the clock ticks.
+class _Lapses:
+    """When an asynchronous load may fail to show until the clock ticks.
 
     Hardware follows a load for as long as it is asserted. A simulator runs the block only at an edge, so it
-    misses a change of the data, and the end of a reset that had priority. The model allows both.
+    misses a change of the data, the end of a reset that had priority, and a reset that an initial value
+    asserts. The model allows both.
     """
-    lapses = []
-    for priority, override in enumerate(store.overrides):
-        bits = zip(override.enables, override.data, store.held, strict=True)
-        lapses.append(
-            [
-                FALSE if priority == 0 and (data == held or plain.rewrite(data) <= TRUE) else missed(enable)
-                for enable, data, held in bits
-            ]
+
+    def __init__(self, netlist: Netlist) -> None:
+        self._netlist = netlist
+        self._plain = Rewriter(netlist.graph)
+        flops = (net for store in netlist.stores if store.writes for net in store.nets)
+        self._at_start = Rewriter(
+            netlist.graph, {net: netlist.initial[net] for net in flops if net in netlist.initial}
         )
-    return lapses
+        self._missed: dict[int, int] = {}
 
+    def of(self, store: Store) -> list[Word]:
+        """For each load and bit."""
+        lapses = []
+        for priority, override in enumerate(store.overrides):
+            lapse = []
+            for enable, data, held in zip(override.enables, override.data, store.held, strict=True):
+                steady = priority == 0 and (data == held or self._plain.rewrite(data) <= TRUE)
+                lapse.append(
+                    FALSE if steady and not self._starts_asserted(enable) else self._may_be_missed(enable)
+                )
+            lapses.append(lapse)
+        return lapses
 
-def _may_be_missed(netlist: Netlist, enable: int) -> int:
-    return netlist.graph.both(netlist.delay(enable), netlist.graph.leaf())
+    def _starts_asserted(self, enable: int) -> bool:
+        return self._at_start.rewrite(enable) == TRUE != self._plain.rewrite(enable)
+
+    def _may_be_missed(self, enable: int) -> int:
+        netlist, graph = self._netlist, self._netlist.graph
+        if enable not in self._missed:
+            from_start = netlist.first_step if self._starts_asserted(enable) else FALSE
+            self._missed[enable] = graph.both(graph.either(from_start, netlist.delay(enable)), graph.leaf())
+        return self._missed[enable]
 
 
 def _after_late_edges(graph: Graph, store: Store, clocking: Clocking) -> Word:

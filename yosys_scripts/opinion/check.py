@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 from yosys_scripts.design import Design, DesignError, listed
@@ -46,21 +47,23 @@ class _Check:
                 return _with_opinion(self._model, f"none, as {first}, and {second}")
 
     def _by_icarus(self) -> Model:
-        steps, found = self._simulate(self._model)
-        if not found:
-            return _with_opinion(self._model, f"{_ICARUS} agrees with the model for {steps}")
-        try:
-            other = self._other_model() if self._design.reader == "auto" else None
-            if other and not self._simulate(other)[1]:
-                other.warnings.append(
-                    f"{self._describe(found, _ICARUS)} So {self._other_name} has read the design."
-                )
-                return _with_opinion(
-                    other, f"{_ICARUS} agrees for {steps} with the model from {self._other_name}"
-                )
-        except NoOpinion:
-            pass
-        return self._without(found, _ICARUS)
+        extent, found = self._simulate(self._model)
+        if found:
+            with suppress(NoOpinion):
+                other = self._other_model()
+                theirs = self._simulate(other)[1]
+                if not theirs and self._design.reader == "auto":
+                    other.warnings.append(
+                        f"{self._describe(found, _ICARUS)} So {self._other_name} has read it."
+                    )
+                    return _with_opinion(
+                        other, f"{_ICARUS} agrees for {extent} with the model from {self._other_name}"
+                    )
+                # Icarus has faults too. In a state that no run may reach, two readers outvote it.
+                found = [each for each in found if not (each.after_jump and each in theirs)]
+        if found:
+            return self._without(found, _ICARUS)
+        return _with_opinion(self._model, f"{_ICARUS} agrees with the model for {extent}")
 
     def _simulate(self, model: Model) -> tuple[str, list[Difference]]:
         stimulus = random_stimulus(model, model.flip_flops)
@@ -110,6 +113,7 @@ class _Check:
         names = list(dict.fromkeys(groups.get(each.name) or each.name for each in found))
         self._modeller.set_free(names)
         model = self._modeller.build()
+        model.symbols = replace(model.symbols, distrusted=tuple(names))
         model.warnings.append(
             f"{self._describe(found, witness)} So nothing is proved that depends on {listed(names, 20)}. "
             "Look there for a race, a glitch, an incomplete sensitivity list or code for simulation alone."

@@ -26,6 +26,8 @@ _LONGEST_SECONDS = 20
 """A run that takes longer is caught in a loop."""
 _MEMORY_BYTES = 2**31
 _FILE_BYTES = 2**28
+_STANDARD = ("-gno-assertions", "-grelative-include", "-gstrict-expr-width")
+"""Without the last, Icarus lets an unsized sum grow past 32 bits."""
 _WRITING_TASKS = ("$fopen", "$writemem", "$system")
 
 
@@ -46,15 +48,7 @@ def run_icarus(model: Model, stimulus: Stimulus, recipe: Recipe, deadline: float
         )
     paths |= {port.name: port.path or port.name for port in symbols.outputs if port.name not in paths}
     widths = {register.name: len(register.bits) for register in stimulus.watched}
-    command = [
-        "iverilog",
-        "-gno-assertions",
-        "-grelative-include",
-        "-s",
-        TOP,
-        "-o",
-        str(files.scratch / "opinion.vvp"),
-    ]
+    command = ["iverilog", *_STANDARD, "-s", TOP, "-o", str(files.scratch / "opinion.vvp")]
     command += ["-i"] * bool(model.has_black_boxes) + [f"-I{folder}" for folder in symbols.include_dirs]
     command += [*_sources(recipe), str(files.scratch / "opinion.v")]
     generations = ["-g2012"] * (not recipe.unit.is_plain_verilog) + [

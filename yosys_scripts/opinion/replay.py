@@ -45,6 +45,7 @@ class Difference(NamedTuple):
     name: str
     theirs: str
     ours: str
+    after_jump: bool = False
 
 
 def streams(values: Sequence[str]) -> list[Stream]:
@@ -124,7 +125,9 @@ def differences(model: Model, stimulus: Stimulus, run: Run) -> list[Difference]:
             steps |= compared & (theirs.zeros & own.ones | theirs.ones & own.zeros)
         if steps:
             step = (steps & -steps).bit_length() - 1
-            found.setdefault(name, Difference(step, name, _digits(word, step), _digits(ours[name], step)))
+            theirs_then, ours_then = _digits(word, step), _digits(ours[name], step)
+            after_jump = any(0 < jump < step for jump in stimulus.jumps)
+            found.setdefault(name, Difference(step, name, theirs_then, ours_then, after_jump))
     return sorted(found.values())
 
 

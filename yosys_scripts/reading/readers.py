@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 
 from pyslang.syntax import SyntaxKind as Kind
@@ -92,20 +92,12 @@ class Readers:
         return self._rounds.in_functions > _MANY_ROUNDS
 
     def prefers_slang(self) -> bool:
-        return self._doubt_of_yosys is not None or self.has_heavy_functions
-
-    @cached_property
-    def _doubt_of_yosys(self) -> str | None:
-        unit = self.recipe.unit
-        for bind in unit.nodes((Kind.BindDirective,)):
-            return f"{unit.line(bind)}: Yosys's own reader ignores `bind`."
-        for symbol in self.survey.design.paths:
-            if symbol.type.isUnpackedArray and symbol.type.canonicalType.elementType.isUnpackedArray:
-                return (
-                    f"{unit.line(symbol.syntax)}: Yosys's own reader makes one row of this array, "
-                    "so an inner index that is out of range reaches the next row's words."
-                )
-        return None
+        """Yosys's own reader ignores `bind`, and may lose the index of an array of arrays."""
+        arrays = (
+            symbol.type.canonicalType for symbol in self.survey.design.paths if symbol.type.isUnpackedArray
+        )
+        nested = any(array.elementType.isUnpackedArray for array in arrays)
+        return nested or self.has_heavy_functions or bool(self.recipe.unit.nodes((Kind.BindDirective,)))
 
     def read(self, *, slang: bool, lenient: bool, deadline: float | None = None) -> Reading:
         """If `lenient`, the properties at which the reader stops are left out."""
@@ -154,7 +146,7 @@ class Readers:
                 f"{file}: {recipe.top} has no parameter {name}; choose from: {listed(settable, 20)}"
             )
         reading = Reading(module, recipe, self.survey, unit, slang, mended.erased)
-        reading.doubt = None if slang else _repair(reading) or self._doubt_of_yosys
+        reading.doubt = None if slang else _repair(reading)
         caveats = [reading.doubt] if reading.doubt else []
         if mended.properties:
             caveats.append(
@@ -171,6 +163,8 @@ def _repair(reading: Reading) -> str | None:
     join_twins(module)
     drop_phantom_words(module, declarations)
     lost = restore_indices(module)
+    for bind in unit.nodes((Kind.BindDirective,)):
+        return f"{unit.line(bind)}: Yosys's own reader ignores `bind`."
     for process in module.processes:
         if sum(sync.kind.endswith("edge") for sync in process.syncs) > 1:
             return f"{unit.place(process.body.source)}Yosys's own reader finds no reset in this block."
