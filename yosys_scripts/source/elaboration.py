@@ -170,7 +170,7 @@ def with_callees(root: Symbol) -> list[Symbol]:
     found = [root]
     for caller in found:
         for call in below(caller, ExpressionKind.Call):
-            if not call.isSystemCall and call.subroutine not in found:
+            if not call.isSystemCall and not any(call.subroutine is each for each in found):
                 found.append(call.subroutine)
     return found
 

@@ -113,7 +113,7 @@ class Expander:
                 if self._manager.getFullyExpandedLoc(directive.directive.location).buffer.id in self._files:
                     self._follow_directive(directive)
                 continue
-            spaced = True
+            spaced |= trivia.kind not in (TriviaKind.SkippedTokens, TriviaKind.SkippedSyntax)
             self._hidden &= trivia.kind != TriviaKind.DisabledText or SHOW not in trivia.getRawText()
             if trivia.kind in (TriviaKind.LineComment, TriviaKind.BlockComment):
                 self._follow_comment(trivia.getRawText().strip("/*").split())

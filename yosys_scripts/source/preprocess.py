@@ -19,10 +19,11 @@ Defines = dict[str, str | None]
 
 _NOWHERE = "/dev/null/{}/_/_/_/_/_/_/_/_/<source>"
 """Where slang is told that a file lies. So it opens no include itself, even by `../`, but gets ours."""
-_FIRST_DEPTH = 4
-"""Includes may nest this deep at first, and then one more each time. So a recursion is met early."""
-_VISITS_OF_A_RECURSION = 3
-"""Behind an include guard, a file may be open twice."""
+_DEEPEST = 32
+_MOST_REPEATED_BYTES = 2_000_000
+"""A file may include itself behind guards. It is a recursion once it is so deep, or so long in all."""
+_LEAST_BYTES = 4000
+"""What opening a file costs, in terms of its length."""
 _MENDS = {
     Diags.UnknownDirective: "define it with -D, or put the file that defines it first",
     Diags.RecursiveMacro: "a macro cannot use itself, directly or through others",
@@ -54,6 +55,8 @@ class Preprocessor:
         self._headers: dict[str, SourceFile] = {}
         """By the path at which slang looks for each."""
         self._folders: dict[Path, int] = {}
+        self._depth = 2
+        """How deep includes may nest. It grows by one at a time, so that a recursion is met while small."""
 
     def define(self, name: str, value: str | None) -> None:
         self.given[name] = value
@@ -73,7 +76,6 @@ class Preprocessor:
 
     def _parse(self, file: SourceFile, prelude: str) -> tuple[SyntaxTree, dict[int, SourceFile]]:
         """Each round finds the includes that the one before it missed."""
-        depth = _FIRST_DEPTH
         folder = self._folders.setdefault(file.path.parent, len(self._folders))
         while True:
             manager = SourceManager()
@@ -81,16 +83,19 @@ class Preprocessor:
                 manager.assignText(path, header.text)
             main = manager.assignText(_NOWHERE.format(folder), file.text)
             tree = SyntaxTree.fromBuffers(
-                [manager.assignText(prelude), main], manager, _options(depth, skipping=not self._as_yosys)
+                [manager.assignText(prelude), main],
+                manager,
+                _options(self._depth, skipping=not self._as_yosys),
             )
             by_buffer = {main.id.id: file}
-            if not self._find_headers(tree, by_buffer):
-                too_deep = [d for d in tree.diagnostics if d.code == Diags.ExceededMaxIncludeDepth]
-                if not too_deep:
-                    _refuse_faults(tree, by_buffer)
-                    return tree, by_buffer
-                _refuse_recursion(manager, too_deep[0].location, by_buffer)
-            depth += 1
+            found_more = self._find_headers(tree, by_buffer)
+            too_deep = [each for each in tree.diagnostics if each.code == Diags.ExceededMaxIncludeDepth]
+            if too_deep:
+                _refuse_recursion(manager, too_deep[0].location, by_buffer, self._depth)
+                self._depth += 1
+            elif not found_more:
+                _refuse_faults(tree, by_buffer)
+                return tree, by_buffer
 
     def _find_headers(self, tree: SyntaxTree, by_buffer: dict[int, SourceFile]) -> bool:
         """Note the file of each buffer. Returns whether a header has turned up that slang did not have."""
@@ -102,7 +107,6 @@ class Preprocessor:
             if path in known and include.buffer:
                 by_buffer[include.buffer.id.id] = known[path]
             elif includer and path not in known:
-                _refuse_recursion(manager, place, by_buffer)
                 header = self._files.find(from_ascii(include.path), [includer.path.parent])
                 if header:
                     self._headers[path] = header
@@ -134,18 +138,16 @@ def _place(manager: SourceManager, location: SourceLocation, by_buffer: Mapping[
 
 
 def _refuse_recursion(
-    manager: SourceManager, location: SourceLocation, by_buffer: Mapping[int, SourceFile]
+    manager: SourceManager, location: SourceLocation, by_buffer: Mapping[int, SourceFile], depth: int
 ) -> None:
-    """`location` is that of an include. Its file, and each that has included it, are open."""
-    open_files: list[SourceFile] = []
-    while file := by_buffer.get(manager.getFullyExpandedLoc(location).buffer.id):
-        open_files.append(file)
-        if open_files.count(file) == _VISITS_OF_A_RECURSION:
-            raise DesignError(
-                f"{_place(manager, location, by_buffer)}{file.shown} includes itself, directly or through "
-                "others; remove this include, or guard the file with `ifndef"
-            )
-        location = manager.getIncludedFrom(manager.getFullyExpandedLoc(location).buffer)
+    """`location` is that of an include below `depth` others."""
+    file = by_buffer.get(manager.getFullyExpandedLoc(location).buffer.id)
+    repeated = list(by_buffer.values()).count(file) * max(len(file.text), _LEAST_BYTES) if file else 0
+    if depth >= _DEEPEST or repeated > _MOST_REPEATED_BYTES:
+        raise DesignError(
+            f"{_place(manager, location, by_buffer)}this include is recursive: the file includes itself, "
+            "directly or through others; remove the include, or guard the file with `ifndef"
+        )
 
 
 def _refuse_faults(tree: SyntaxTree, by_buffer: Mapping[int, SourceFile]) -> None:
