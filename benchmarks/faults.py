@@ -10,14 +10,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sby_start.pipeline.subject import Subject
+from sby_start.design.model import DesignModel
 from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.proof.prove import Method, prove
 from start_engine.reach.samples import lowest, members
-from start_engine.search.campaign import explore
 from start_engine.search.pairing import Pairing
-from start_engine.search.search import Search
+from start_engine.search.prover import Prover
+from start_engine.search.schedule import explore
 from start_engine.workers.local import LocalWorkers
 
 KINDS = ("constant", "comparison", "width", "guard")
@@ -89,7 +89,7 @@ def possible_faults(file: Path) -> Iterator[Fault]:
                     )
 
 
-async def lost_state(faulty: Subject, correct: Subject) -> Loss | None:
+async def lost_state(faulty: DesignModel, correct: DesignModel) -> Loss | None:
     """Whether the correct design reaches a whole state that the faulty one provably cannot.
 
     The hunt's generators have no part in this. The states come from simulation, and from runs in which ABC
@@ -97,16 +97,16 @@ async def lost_state(faulty: Subject, correct: Subject) -> Loss | None:
     """
     pairing = correct.paired_with(faulty)
     async with LocalWorkers(1) as workers:
-        search = Search(correct.system, workers, time.monotonic() + 60)
-        await explore(search, _SECONDS / 4)
-        await search.follow(_parting_runs(pairing))
-    pool = search.pool
+        prover = Prover(correct.system, workers, time.monotonic() + 60)
+        await explore(prover, _SECONDS / 4)
+        await prover.follow(_parting_runs(pairing))
+    pool = prover.pool
     bits = [bit for word in pairing.words for bit in correct.system.words[word]]
     drawn = np.random.default_rng(0).choice(members(pool.everything), _STATES // 3).tolist()
     samples = [
         lowest(pool.everything),
         *pool.frontier[-_STATES // 3 :],
-        *search.planner.rare_samples(_STATES // 3).tolist(),
+        *prover.planner.rare_samples(_STATES // 3).tolist(),
         *drawn,
     ]
     states: set[Cube | None] = {pairing.cube(pool.state(sample, bits)) for sample in samples}

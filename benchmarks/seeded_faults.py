@@ -25,9 +25,9 @@ from benchmarks.faults import KINDS, Fault, Loss, lost_state, possible_faults
 from benchmarks.front_end_designs import read_designs
 from benchmarks.judging import findings_of_bug, first_unwanted
 from benchmarks.timing import print_table
+from sby_start.design.model import DesignModel
+from sby_start.design.sources import start_reading
 from sby_start.options import HuntOptions
-from sby_start.pipeline.sources import start_reading
-from sby_start.pipeline.subject import Subject
 from sby_start.report.records import Finding, Origin
 from yosys_scripts import Design, DesignError
 
@@ -84,7 +84,7 @@ def _results(
 
 def _kept(name: str, correct: Design, kind: str, seed: int, scratch: Path) -> Iterator[Case]:
     """The design's faults of one kind that lose a state, in random order."""
-    subject = Subject(start_reading(correct, 60)(), "zero")
+    subject = DesignModel(start_reading(correct, 60)(), "zero")
     correct = replace(correct, top=subject.symbols.top, resets=subject.symbols.resets)
     used = {Path(register.source.file).resolve() for register in subject.registers if register.source}
     files = [file for file in correct.files if file.resolve() in used]
@@ -95,7 +95,7 @@ def _kept(name: str, correct: Design, kind: str, seed: int, scratch: Path) -> It
         copy = fault.apply(scratch)
         faulty = replace(correct, files=tuple(copy if file == fault.file else file for file in correct.files))
         try:
-            model = Subject(start_reading(faulty, 60)(), "zero")
+            model = DesignModel(start_reading(faulty, 60)(), "zero")
         except DesignError:
             continue
         if loss := asyncio.run(lost_state(model, subject)):

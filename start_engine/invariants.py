@@ -15,8 +15,8 @@ from start_engine.candidates.hints import Hints
 from start_engine.circuit.pyaiger import clause_circuit, from_pyaiger
 from start_engine.errors import InputError, ToolError
 from start_engine.proof.relate import implied_by_asserts
-from start_engine.search.campaign import Campaign, find_a_state
-from start_engine.search.search import Search
+from start_engine.search.prover import Prover
+from start_engine.search.schedule import Schedule, find_a_state
 from start_engine.system import System
 from start_engine.workers.base import run_to_end
 from start_engine.workers.local import LocalWorkers
@@ -62,18 +62,18 @@ def find_invariants(
     began = time.monotonic()
     system = System.of_latches(from_pyaiger(circuit.aig, bads, constraints))
 
-    async def run() -> Search:
+    async def run() -> Prover:
         async with LocalWorkers(jobs) as workers:
-            search = Search(system, workers, began + _SEARCH_SHARE * time_limit, seed)
-            campaign = Campaign(search, Hints(), generators, strategy, depth, seed)
+            prover = Prover(system, workers, began + _SEARCH_SHARE * time_limit, seed)
+            schedule = Schedule(prover, Hints(), generators, strategy, depth, seed)
             with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(search.seconds_left) as limit:
-                    if not await find_a_state(search):
+                async with asyncio.timeout(prover.seconds_left) as limit:
+                    if not await find_a_state(prover):
                         raise InputError("no run was found that keeps the constraints; loosen them")
-                    await campaign.run()
-            if gap := campaign.gap(timed_out=limit.expired()):
+                    await schedule.run()
+            if gap := schedule.gap(timed_out=limit.expired()):
                 raise ToolError(gap)
-            return search
+            return prover
 
     proved = run_to_end(run()).ledger.proved
     cubes, names = sorted(proved, key=lambda cube: (len(cube), cube)), sorted(circuit.latches)

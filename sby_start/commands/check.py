@@ -10,7 +10,7 @@ from sby_start.commands import flags
 from sby_start.commands.deadline import backstop
 from sby_start.commands.outcome import conclude
 from sby_start.report import terminal
-from sby_start.report.review import Gate
+from sby_start.report.gates import Gate
 from start_engine.errors import ToolError
 
 

@@ -19,8 +19,9 @@ from sby_start.files import write_atomically
 from sby_start.options import HuntOptions
 from sby_start.report import phrases
 from sby_start.report.folder import PAGE
+from sby_start.report.gates import FEW_CYCLES, Gate, failing, reason_not_to_pass
+from sby_start.report.reading import fold
 from sby_start.report.records import Finding, Report
-from sby_start.report.review import FEW_CYCLES, Gate, failing, fold, reason_not_to_pass
 
 _SUMMARISED = 5
 _SHORTEST_HUNT = 1.0
@@ -75,7 +76,7 @@ def _is_given(flag: str) -> bool:
 
 def _result(report: Report, gate: Gate, output: Path, workdir: Path) -> dict[str, Any]:
     failures = failing(report, gate)
-    leading = [entry.finding for entry in fold(replace(report, findings=tuple(failures)))]
+    leading = [group.finding for group in fold(replace(report, findings=tuple(failures)))]
     summary = [f"start: {phrases.headline(report)} See {output / PAGE}"]
     for finding in leading[:_SUMMARISED]:
         place = f" at {finding.source[0]}" if finding.source else ""

@@ -8,7 +8,7 @@ import click
 
 from sby_start.commands.flags import PATH
 from sby_start.report import terminal
-from sby_start.report.review import find
+from sby_start.report.reading import find
 from sby_start.report.store import load_report, load_sources
 
 

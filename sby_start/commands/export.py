@@ -10,7 +10,7 @@ import click
 from sby_start.commands.deadline import deadline
 from sby_start.commands.flags import PATH, optional_time_limit
 from sby_start.report import phrases
-from sby_start.report.review import find
+from sby_start.report.reading import find
 from sby_start.report.store import load_options, load_report
 from start_engine.errors import InputError
 

@@ -11,7 +11,7 @@ from typing import Any, TypeVar, get_args
 import click
 
 from sby_start.options import GENERATORS, HuntOptions
-from sby_start.report.review import GATES
+from sby_start.report.gates import GATES
 from yosys_scripts.design import Design, Reader, Reset
 
 Command = TypeVar("Command", bound=Callable[..., Any])

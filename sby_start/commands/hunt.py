@@ -10,9 +10,9 @@ from sby_start.commands.deadline import backstop
 from sby_start.commands.flags import PATH, hunt_flags, hunt_options
 from sby_start.commands.outcome import conclude
 from sby_start.options import HuntOptions
+from sby_start.report.gates import Gate
 from sby_start.report.progress import Progress
 from sby_start.report.records import Report
-from sby_start.report.review import Gate
 
 
 @click.command(short_help="Find the states that a design can never reach.")

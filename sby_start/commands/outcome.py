@@ -7,8 +7,8 @@ from pathlib import Path
 import click
 
 from sby_start.report import phrases, terminal
+from sby_start.report.gates import FEW_CYCLES, Gate, failing, reason_not_to_pass
 from sby_start.report.records import Report
-from sby_start.report.review import FEW_CYCLES, Gate, failing, reason_not_to_pass
 from sby_start.report.store import load_sources
 from start_engine.errors import ToolError
 

@@ -9,8 +9,8 @@ import click
 
 from sby_start.commands.flags import PATH
 from sby_start.report import phrases
+from sby_start.report.reading import find, fold
 from sby_start.report.records import Finding, Report
-from sby_start.report.review import find, fold
 from sby_start.report.store import load_options, load_report
 from sby_start.waivers import Waiver, add_waivers
 
@@ -63,6 +63,6 @@ def _proved_suspects(report: Report) -> list[Finding]:
 
 
 def _with_consequences(report: Report, keys: tuple[str, ...]) -> list[Finding]:
-    folded = {entry.finding.id: entry.consequences for entry in fold(report)}
+    folded = {group.finding.id: group.consequences for group in fold(report)}
     named = [find(report, key) for key in keys]
     return [each for finding in named for each in (finding, *folded.get(finding.id, ()))]

@@ -8,21 +8,20 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
-from sby_start.findings.losses import Loss
+from sby_start.design.model import DesignModel
+from sby_start.design.reference import UNDECIDED, is_about_reference
+from sby_start.design.sources import reference_design, start_reading
+from sby_start.judging.judge import Judge
+from sby_start.kinds.state import LostStates
 from sby_start.pipeline.checkpoint import load_source
 from sby_start.pipeline.clock import Clock
-from sby_start.pipeline.launch import open_workers
-from sby_start.pipeline.reference import UNDECIDED, is_about_reference
-from sby_start.pipeline.review import Review
-from sby_start.pipeline.sources import reference_design, start_reading
-from sby_start.pipeline.subject import Subject
+from sby_start.pipeline.launch import begin, open_workers
 from sby_start.report import html, store
 from sby_start.report.folder import PAGE, REPORT, claim, make_room
-from sby_start.report.records import Finding, Report
-from sby_start.report.review import VERDICTS
+from sby_start.report.records import VERDICTS, Finding, Report
 from sby_start.waivers import load_waivers
 from start_engine.errors import InputError, ToolError
-from start_engine.search.search import together
+from start_engine.search.tasks import together
 from start_engine.workers.base import run_to_end
 
 
@@ -40,18 +39,18 @@ def replay(folder: Path, reference: Sequence[Path], *, time_limit: float) -> Rep
     clock = Clock(time.monotonic(), time_limit)
     saved = store.load_report(folder)
     options = replace(store.load_options(folder), reference=tuple(reference), scheduler=None)
-    subject = Subject(load_source(folder), options.init)
-    design = reference_design(options.design, options.reference)
-    if subject.is_verilog:
-        design = replace(design, top=subject.symbols.top)
-    corrected = Subject(start_reading(design, 0.9 * time_limit)(), options.init)
+    design = DesignModel(load_source(folder), options.init)
+    fix = reference_design(options.design, options.reference)
+    if design.is_verilog:
+        fix = replace(fix, top=design.symbols.top)
+    corrected = DesignModel(start_reading(fix, 0.9 * time_limit)(), options.init)
     waivers = load_waivers(options.waivers) if options.waivers and options.waivers.exists() else ()
 
     async def run() -> Report | None:
         with clock.listening(), claim(folder):
             async with await open_workers(options, clock) as workers:
-                review = Review(options, subject, corrected, workers, clock, waivers)
-                return await _Replay(saved, subject, review, clock).run(folder)
+                judge = Judge(options, design, corrected, workers, clock.search_end, waivers)
+                return await _Replay(saved, design, judge, clock).run(folder)
 
     return run_to_end(run())
 
@@ -59,65 +58,65 @@ def replay(folder: Path, reference: Sequence[Path], *, time_limit: float) -> Rep
 class _Replay:
     """One check. Nothing is written until it is known to have an answer."""
 
-    def __init__(self, saved: Report, subject: Subject, review: Review, clock: Clock) -> None:
-        assert review.reference
+    def __init__(self, saved: Report, design: DesignModel, judge: Judge, clock: Clock) -> None:
+        assert judge.reference
         self._saved = saved
-        self._review = review
-        self._reference = review.reference
+        self._judge = judge
+        self._reference = judge.reference
         self._clock = clock
-        self._losses = {finding.id: loss for finding in saved.findings if (loss := _loss(subject, finding))}
-        self._overflows = {
-            finding.id: review.reference.beyond(subject.words_named(finding.cubes[0]))
+        self._facts = {finding.id: fact for finding in saved.findings if (fact := _restored(design, finding))}
+        self._too_wide = {
+            finding.id: judge.reference.beyond(design.words_named(finding.cubes[0]))
             for finding in saved.findings
-            if finding.id not in self._losses
+            if finding.id not in self._facts
         }
         """For each register that an earlier reference outgrew, the states in which this one would too."""
         for finding in saved.findings:
-            if loss := self._losses.get(finding.id):
-                notes = review.listing.notes[loss.id]
+            if fact := self._facts.get(finding.id):
+                notes = judge.ranking.notes[fact.id]
                 notes.covers, notes.guards = finding.covers, finding.guards
 
     async def run(self, folder: Path) -> Report | None:
-        saved, review, clock, losses = self._saved, self._review, self._clock, list(self._losses.values())
-        if not await review.begin():
+        saved, judge, clock, facts = self._saved, self._judge, self._clock, list(self._facts.values())
+        if not await begin(judge, clock):
             return None
-        ended = await clock.stage(together(review.measure_runs(), self._judge(losses)), clock.search_end)
-        await clock.stage(review.explain(losses), clock.review_end)
+        ended = await clock.stage(together(judge.measure_runs(), self._settle(facts)), clock.search_end)
+        await clock.stage(judge.explain(facts, clock.review_end), clock.review_end)
         if clock.interrupted:
             return None
         undecided = self._undecided()
-        if gap := review.gap() or self._gap(undecided):
+        if gap := judge.gap() or self._gap(undecided):
             raise ToolError(f"the check has no answer, so {folder} is as it was: {gap}")
         warnings = [
             *(warning for warning in saved.warnings if not is_about_reference(warning)),
             *make_room(folder, keep=True, needed=(REPORT, PAGE)),
-            *review.warnings(),
+            *judge.warnings(),
         ]
         if undecided:
             warnings.append(f"{UNDECIDED} {', '.join(finding.id for finding in undecided)}.")
         report = replace(
             saved,
-            findings=_updated(saved.findings, review.conclude(losses), self._losses),
+            findings=_updated(saved.findings, judge.conclude(facts, clock.writing_end), self._facts),
             ended="time-limit" if (saved.ended, ended) == ("exhausted", "time-limit") else saved.ended,
             warnings=tuple(dict.fromkeys(warnings)),
-            longest_run=review.longest_run,
+            longest_run=judge.longest_run,
         )
         store.save_report(report, folder)
         html.write_html(report, folder)
         return report
 
-    async def _judge(self, losses: list[Loss]) -> None:
-        await self._review.search.wander()
-        await self._reference.search.decide(chain.from_iterable(self._overflows.values()), "reference")
-        await self._review.beside_reference(self._review.judge_patiently(losses))
+    async def _settle(self, facts: list[LostStates]) -> None:
+        await self._judge.prover.wander()
+        await self._reference.prover.decide(chain.from_iterable(self._too_wide.values()), "reference")
+        await self._judge.beside_reference(self._judge.settle_patiently(facts))
 
     def _undecided(self) -> list[Finding]:
         """The proved findings whose states the reference was neither seen to reach, nor proved to lose."""
-        pool, ledger = self._reference.search.pool, self._reference.search.ledger
+        pool, ledger = self._reference.prover.pool, self._reference.prover.ledger
         undecided = []
         for finding in self._saved.findings:
-            loss = self._losses.get(finding.id)
-            cubes = self._reference.cubes(loss) if loss else self._overflows[finding.id]
+            fact = self._facts.get(finding.id)
+            cubes = fact.counterparts(self._reference) if fact else self._too_wide[finding.id]
             settled = any(map(pool.where, cubes)) or all(map(ledger.is_lost, cubes))
             if finding.status == "proved" and not settled:
                 undecided.append(finding)
@@ -125,35 +124,37 @@ class _Replay:
 
     def _gap(self, undecided: Sequence[Finding]) -> str | None:
         """Running out of time is no reason to clear a finding, and no pass if nothing was asked by then."""
-        entries = self._review.entries(list(self._losses.values()))
-        judged = {entry.loss for entry in entries if entry.verdict != "suspect"}
-        in_doubt = [finding for finding in undecided if self._losses.get(finding.id) not in judged]
+        ranking = self._judge.rank(list(self._facts.values()))
+        judged = {each.fact for each in ranking if each.verdict != "suspect"}
+        in_doubt = [finding for finding in undecided if self._facts.get(finding.id) not in judged]
         for finding in in_doubt:
-            if finding.verdict == "unwanted" or not self._reference.search.answers:
+            if finding.verdict == "unwanted" or not self._reference.prover.answers:
                 return f"it is still open whether the reference reaches {finding.never}; allow more time"
         return None
 
 
-def _loss(subject: Subject, finding: Finding) -> Loss | None:
+def _restored(design: DesignModel, finding: Finding) -> LostStates | None:
     """None for a finding that says that a register is narrower than the reference's."""
-    cubes = tuple(filter(None, map(subject.cube, finding.cubes)))
+    cubes = tuple(filter(None, map(design.cube, finding.cubes)))
     if not cubes or len(cubes) < len(finding.cubes):
         if finding.origin == "reference" and finding.cubes:
             return None
         raise InputError(f"the finding {finding.id} in {REPORT} does not fit the saved model; hunt again")
-    return Loss(subject, (cubes,), finding.origin, None if finding.status == "proved" else finding.depth or 0)
+    return LostStates(
+        design, finding.origin, None if finding.status == "proved" else finding.depth or 0, (cubes,)
+    )
 
 
 def _updated(
-    saved: Sequence[Finding], judged: Sequence[Finding], losses: dict[str, Loss]
+    saved: Sequence[Finding], judged: Sequence[Finding], facts: dict[str, LostStates]
 ) -> tuple[Finding, ...]:
     """The saved findings keep their words and their order within a verdict."""
     news = {finding.id: finding for finding in judged}
     findings = []
     for old in saved:
-        if old.id not in losses:  # It is about a reference's width, and comes anew if it still holds.
+        if old.id not in facts:  # It is about a reference's width, and comes anew if it still holds.
             continue
-        new = news.pop(losses[old.id].id, old)
+        new = news.pop(facts[old.id].id, old)
         tested = new if new.be_test else old
         findings.append(
             replace(

@@ -6,8 +6,8 @@ import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
+from sby_start.design.sources import Source
 from sby_start.options import HuntOptions
-from sby_start.pipeline.sources import Source
 from sby_start.report.folder import CHECKPOINT, MODEL, SYMBOLS, write_result
 from sby_start.report.records import Origin
 from sby_start.report.store import load_record, save_record
@@ -17,7 +17,7 @@ from start_engine.circuit.aig import Circuit
 from start_engine.circuit.aiger import encode_aiger
 from start_engine.cubes import Cube
 from start_engine.errors import InputError
-from start_engine.search.eliminating import Bookmark
+from start_engine.search.pqe_generator import Bookmark
 from start_engine.text import read_bytes
 from yosys_scripts.symbols import Symbols
 

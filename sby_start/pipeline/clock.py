@@ -29,6 +29,11 @@ class Clock:
     def elapsed(self) -> float:
         return time.monotonic() - self.began
 
+    @property
+    def writing_end(self) -> float:
+        """Whoever has pressed Ctrl-C waits a second at most."""
+        return min(self.end, time.monotonic() + 1) if self.interrupted else self.end
+
     def set_aside(self, seconds: float) -> None:
         """Keep more time for writing, because the report has grown large."""
         self.review_end -= seconds

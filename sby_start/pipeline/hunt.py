@@ -5,8 +5,8 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 
+from sby_start.design.sources import reference_design, start_reading
 from sby_start.options import HuntOptions
-from sby_start.pipeline.sources import reference_design, start_reading
 from sby_start.report.records import Report
 from start_engine.errors import ToolError
 

@@ -6,14 +6,14 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from sby_start.design.model import DesignModel
+from sby_start.design.sources import Source
+from sby_start.judging.judge import Judge
+from sby_start.judging.vacuity import ZeroPowerUpExcluded
 from sby_start.options import HuntOptions
 from sby_start.pipeline import checkpoint
 from sby_start.pipeline.clock import Clock
-from sby_start.pipeline.review import Review
-from sby_start.pipeline.session import Session
-from sby_start.pipeline.sources import Source
-from sby_start.pipeline.subject import Subject
-from sby_start.pipeline.vacuity import ZeroPowerUpExcluded
+from sby_start.pipeline.stages import Stages
 from sby_start.report import html, store
 from sby_start.report.folder import CHECKPOINT, check_usable, claim, make_room
 from sby_start.report.records import Report
@@ -36,8 +36,8 @@ def hunt_in(
     try:
         return run_to_end(_run(sources, options, clock, on_progress))
     except ZeroPowerUpExcluded:
-        design = replace(sources[0], warnings=(*sources[0].warnings, _ANY_INSTEAD))
-        return run_to_end(_run([design, *sources[1:]], replace(options, init="any"), clock, on_progress))
+        warned = replace(sources[0], warnings=(*sources[0].warnings, _ANY_INSTEAD))
+        return run_to_end(_run([warned, *sources[1:]], replace(options, init="any"), clock, on_progress))
 
 
 async def _run(
@@ -46,33 +46,41 @@ async def _run(
     """All that can be found wrong with the input is found before the folder is touched."""
     source, folder = sources[0], options.output
     waivers = load_waivers(options.waivers) if options.waivers else ()
-    subject, *corrected = (Subject(each, options.init) for each in sources)
+    design, *corrected = (DesignModel(each, options.init) for each in sources)
     check_usable(folder)
-    store.check_recordable(options, subject.symbols.files)
+    store.check_recordable(options, design.symbols.files)
     with clock.listening():
         async with await open_workers(options, clock) as workers:
-            review = Review(options, subject, next(iter(corrected), None), workers, clock, waivers)
-            if not await review.begin():
-                model = subject.model(options.design.reset_cycles)
+            judge = Judge(options, design, next(iter(corrected), None), workers, clock.search_end, waivers)
+            if not await begin(judge, clock):
+                model = design.summary(options.design.reset_cycles)
                 return Report(model, ended="interrupted", warnings=(_NOT_BEGUN.format(folder),))
             with claim(folder):
-                start = _starting_point(source, subject, options)
+                start = _starting_point(source, design, options)
                 warnings = (*source.warnings, *make_room(folder, keep=options.resume))
                 store.save_options(options, folder)
-                store.save_sources(subject.symbols.files, folder, base=options.design.script_dir)
+                store.save_sources(design.symbols.files, folder, base=options.design.script_dir)
                 checkpoint.save_source(source, folder)
-                report = await Session(options, subject, review, clock, start, warnings, on_progress).run()
+                report = await Stages(options, design, judge, clock, start, warnings, on_progress).run()
                 store.save_report(report, folder)
                 html.write_html(report, folder)
     return report
 
 
-def _starting_point(source: Source, subject: Subject, options: HuntOptions) -> checkpoint.Checkpoint:
+async def begin(judge: Judge, clock: Clock) -> bool:
+    """Find a first state of the design and of its reference, or raise why not. False if interrupted."""
+    if await clock.stage(judge.start_pools(), clock.search_end) == "interrupted":
+        return False
+    judge.require_states()
+    return True
+
+
+def _starting_point(source: Source, design: DesignModel, options: HuntOptions) -> checkpoint.Checkpoint:
     fingerprint = checkpoint.fingerprint(source, options.init)
     if not options.resume:
         return checkpoint.Checkpoint(fingerprint)
     saved = checkpoint.resume(options.output, fingerprint)
-    if not saved.fits(len(subject.system.state)):
+    if not saved.fits(len(design.system.state)):
         raise InputError(f"{options.output / CHECKPOINT}: is damaged; hunt without --resume")
     return saved
 

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from markupsafe import Markup, escape
 
-from sby_start.report import phrases, review
+from sby_start.report import phrases, reading
 from sby_start.report.drawing import Drawing, lay_out
 from sby_start.report.folder import PAGE, write_result
-from sby_start.report.records import Finding, Report
-from sby_start.report.review import Sources
+from sby_start.report.reading import Sources
+from sby_start.report.records import VERDICTS, Finding, Report
 from sby_start.report.store import load_sources
 from sby_start.templating import load_template
 from sby_start.testbench.waveform import Waveform
@@ -33,15 +33,15 @@ _VERILOG_TOKEN = re.compile(
 def write_html(report: Report, folder: Path) -> None:
     """Write `report.html`, drawing on the sources and waveforms that the folder holds."""
     sources = load_sources(folder)
-    entries = review.fold(report)
-    shown = entries[: _LIMITS["findings"]]
-    findings = [entry.finding for entry in shown]
+    groups = reading.fold(report)
+    shown = groups[: _LIMITS["findings"]]
+    findings = [group.finding for group in shown]
     marks = _marks(findings, sources)
     template = load_template(__file__, "report.html.j2", verilog=_highlighted)
     page = template.render(
         report=report,
-        entries=shown,
-        omitted=len(entries) - len(shown),
+        groups=shown,
+        omitted=len(groups) - len(shown),
         counts=Counter(finding.verdict for finding in report.findings),
         mentions=Counter(name for finding in report.findings for name in _registers(finding)),
         waveforms=_drawings(report, findings, folder),
@@ -49,8 +49,9 @@ def write_html(report: Report, folder: Path) -> None:
         marks=marks,
         anchor=partial(_anchor, list(marks)),
         limits=_LIMITS,
+        verdicts=VERDICTS,
         phrases=phrases,
-        review=review,
+        reading=reading,
     )
     write_result(folder, PAGE, page)
 
@@ -63,14 +64,14 @@ def _marks(findings: Sequence[Finding], sources: Sources) -> dict[str, dict[int,
     """For each cited file and line, the findings that cite it."""
     marks: dict[str, dict[int, list[Finding]]] = defaultdict(lambda: defaultdict(list))
     for finding in findings:
-        for file, line in map(review.split_location, finding.source):
+        for file, line in map(reading.split_location, finding.source):
             if file in sources:
                 marks[file][line].append(finding)
     return marks
 
 
 def _anchor(files: list[str], location: str) -> str | None:
-    file, line = review.split_location(location)
+    file, line = reading.split_location(location)
     return f"s{files.index(file)}-{line}" if file in files else None
 
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
-from sby_start.report.records import BeTest, Finding, Model, Report
-from sby_start.report.review import VERDICTS
+from sby_start.report.records import VERDICTS, BeTest, Finding, Model, Report
 
 _POWER_UP = {
     "zero": "a register with no initial value starts at 0",

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 Status = Literal["proved", "bounded"]
 Verdict = Literal["unwanted", "suspect", "wanted"]
+VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+"""The gravest first."""
 Priority = Literal["high", "medium", "low"]
 Origin = Literal["pqe", "sweep", "reference"]
 Pattern = dict[str, str]

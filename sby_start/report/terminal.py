@@ -13,8 +13,8 @@ import click
 from sby_start.report import phrases
 from sby_start.report.folder import PAGE
 from sby_start.report.phrases import printable
+from sby_start.report.reading import Group, Sources, excerpt, fold, split_location
 from sby_start.report.records import Finding, Model, Report
-from sby_start.report.review import Entry, Sources, excerpt, fold, split_location
 
 SHOWN = 10
 _SHOWN_PLACES = 2
@@ -42,12 +42,12 @@ def model_lines(model: Model) -> Iterator[str]:
 
 def result_lines(report: Report, folder: Path, sources: Sources) -> Iterator[str]:
     """The leading findings that need a look, a count of the rest, and where to read on."""
-    entries = fold(report)
-    shown = [entry for entry in entries if entry.finding.verdict != "wanted"][:SHOWN]
-    for entry in shown:
-        yield from _brief(entry, folder, sources)
+    groups = fold(report)
+    shown = [group for group in groups if group.finding.verdict != "wanted"][:SHOWN]
+    for group in shown:
+        yield from _brief(group, folder, sources)
         yield ""
-    seen = {finding.id for entry in shown for finding in (entry.finding, *entry.consequences)}
+    seen = {finding.id for group in shown for finding in (group.finding, *group.consequences)}
     if shown and (rest := [finding for finding in report.findings if finding.id not in seen]):
         yield f"     ... and {len(rest):,} more: {phrases.tally(rest)}"
         yield ""
@@ -92,8 +92,8 @@ def title(finding: Finding, limit: int | None = _LONGEST_TEXT) -> str:
     )
 
 
-def _brief(entry: Entry, folder: Path, sources: Sources) -> Iterator[str]:
-    finding = entry.finding
+def _brief(group: Group, folder: Path, sources: Sources) -> Iterator[str]:
+    finding = group.finding
     yield title(finding)
     for label, text in phrases.finding_facts(finding):
         yield _labelled(label, printable(text, _LONGEST_TEXT))
@@ -101,9 +101,9 @@ def _brief(entry: Entry, folder: Path, sources: Sources) -> Iterator[str]:
         code = "".join(printable(line.text, _LONGEST_TEXT) for line in excerpt(sources, location))
         place = _labelled("guard" if finding.guards else "source", location)
         yield f"{place}  {click.style(code, fg='cyan')}" if code else place
-    for consequence in entry.consequences[:_SHOWN_CONSEQUENCES]:
+    for consequence in group.consequences[:_SHOWN_CONSEQUENCES]:
         yield _labelled("so also", f"never {printable(consequence.never, _LONGEST_TEXT)}")
-    if (hidden := len(entry.consequences) - _SHOWN_CONSEQUENCES) > 0:
+    if (hidden := len(group.consequences) - _SHOWN_CONSEQUENCES) > 0:
         yield _labelled("", f"and {phrases.count(hidden, 'more consequence')}")
     if (test := finding.be_test) and (file := finding.testbench or test.waveform):
         yield _labelled("test", f"{folder / file} ({test.kind.replace('-', ' ')})")

@@ -10,11 +10,11 @@ import aiger
 import pytest
 
 from sby_start import InputError, ToolError, check, load_report
-from sby_start.pipeline import inquiry, vacuity
+from sby_start.judging import diagnosis, vacuity
 from sby_start.pipeline.clock import Clock
 from start_engine import find_invariants
 from start_engine.proof import abc
-from start_engine.search import campaign, eliminating, search
+from start_engine.search import pqe_generator, prover, schedule
 from tests.sby_start.pipeline.hunting import FREE, STUCK, command, hunted, snapshot, written
 
 HUNT = "hunt stuck.aag -j 1 --reachable l0"
@@ -128,8 +128,8 @@ def test_a_dead_abc_fails_the_api_the_engine_and_a_later_check_but_not_a_resume(
 @pytest.mark.parametrize(
     ("module", "job", "flags", "message"),
     [
-        (search, "explore", "", "no first state was found, because a simulation was given up"),
-        (eliminating, "take_out_all", "--generators pqe", "most PQE targets were given up"),
+        (prover, "explore", "", "no first state was found, because a simulation was given up"),
+        (pqe_generator, "take_out_all", "--generators pqe", "most PQE targets were given up"),
     ],
 )
 def test_a_line_of_work_that_always_dies_is_exit_2(folder, monkeypatch, module, job, flags, message):
@@ -138,7 +138,7 @@ def test_a_line_of_work_that_always_dies_is_exit_2(folder, monkeypatch, module, 
 
 
 def test_a_lost_check_of_the_covers_is_exit_2(tmp_path, monkeypatch):
-    monkeypatch.setattr(inquiry, "blockers", die)
+    monkeypatch.setattr(diagnosis, "blockers", die)
     written(
         tmp_path,
         "module m(input c, output reg q); always @(posedge c) q <= 0; always @* cover (q); endmodule",
@@ -154,8 +154,8 @@ def test_the_reference_generator_needs_a_reference(folder):
     ("owner", "name", "message"),
     [
         (vacuity, "find_a_state", "before a first state was found"),
-        (campaign.Campaign, "_generate_then_finish", "before any register was searched"),
-        (search.Search, "prove", "before ABC had tried any candidate"),
+        (schedule.Schedule, "_generate_then_finish", "before any register was searched"),
+        (prover.Prover, "prove", "before ABC had tried any candidate"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:coroutine .* was never awaited")
@@ -165,13 +165,13 @@ def test_a_hunt_that_never_got_going_is_exit_2(folder, monkeypatch, owner, name,
 
 
 def test_a_hunt_that_searched_may_pass_at_its_time_limit(folder, monkeypatch):
-    time_is_up_in(monkeypatch, search.Search, "persist", lambda search, *_: search.ledger.proved)
+    time_is_up_in(monkeypatch, prover.Prover, "persist", lambda prover, *_: prover.ledger.proved)
     assert "Stopped by the time limit" in command(folder, "hunt stuck.aag --generators sweep", exits=0)
 
 
 def test_assumptions_that_are_not_decided_in_time_are_named(folder, monkeypatch):
     written(folder, "aag 2 1 1 0 0 0 1\n2\n4 4\n4\n", "never.aag")
-    time_is_up_in(monkeypatch, search.Search, "prove")
+    time_is_up_in(monkeypatch, prover.Prover, "prove")
     with pytest.raises(InputError, match="no run was found that keeps the assumptions: constraint 0"):
         hunted(folder, folder / "never.aag")
     assert not (folder / "out").exists()
@@ -184,8 +184,8 @@ def test_a_hunt_that_is_interrupted_before_its_first_state_touches_nothing(folde
     assert not (folder / "start_out").exists()
 
 
-def is_reference(search, *_):
-    return search.name == "reference "
+def is_reference(prover, *_):
+    return prover.name == "reference "
 
 
 def test_a_reference_that_never_got_going_fails_hunt_and_check_and_changes_nothing(folder, monkeypatch):
@@ -202,7 +202,7 @@ def test_a_check_with_no_answer_clears_nothing(folder, monkeypatch, fake_abc, fa
     command(folder, "hunt stuck.aag --reference free.aag -j 1", exits=1)
     before = snapshot(folder / "start_out")
     if fault == "time":
-        time_is_up_in(monkeypatch, search.Search, "prove", is_reference)
+        time_is_up_in(monkeypatch, prover.Prover, "prove", is_reference)
     else:
         fake_abc("kill -9 $$" if fault == "abc" else f"kill -TERM {os.getpid()}; exec sleep 600")
     assert "start_out is as it was" in command(folder, "check start_out --reference stuck.aag", exits=2)
@@ -222,7 +222,7 @@ def test_a_step_that_does_not_watch_the_clock_is_stopped_all_the_same(folder, mo
     monkeypatch.setattr("sby_start.commands.deadline._GRACE_SECONDS", 0)
     command(folder, HUNT, exits=1)
     before = snapshot(folder)
-    monkeypatch.setattr(search.Planner, "wander", lambda *_: time.sleep(600))
+    monkeypatch.setattr(prover.Planner, "wander", lambda *_: time.sleep(600))
     for line in (HUNT, "check start_out --reference free.aag"):
         assert "--time-limit 0.5 is too short" in command(folder, f"{line} --time-limit 0.5", exits=2)
     assert snapshot(folder) == before

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from sby_start.findings.values import Values
-from sby_start.findings.wording import describe, describe_each
+from sby_start.design.values import Values
+from sby_start.design.wording import describe, describe_each
 from yosys_scripts.symbols import Register
 
 

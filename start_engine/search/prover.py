@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import asyncio
-import contextlib
 import math
 import time
 from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
@@ -13,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from start_engine import budgets
 from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.errors import ToolError
@@ -21,26 +20,24 @@ from start_engine.reach.explore import Plan, explore
 from start_engine.reach.plans import MOST_LANES, Planner
 from start_engine.reach.pool import Pool
 from start_engine.search.ledger import Ledger, Origin
+from start_engine.search.tasks import together
 from start_engine.search.troubles import TRIES, Troubles
 from start_engine.system import System
 from start_engine.workers.base import JobLost, Workers
 
 Item = TypeVar("Item")
 
-_LADDER = ((Method.QUICK, 0.7), (Method.BOUNDED, 1.7), (Method.THOROUGH, 2.5), (Method.TWO_STEP, 8.0))
-"""The attempts on a cube, with their seconds for a small batch of a small design."""
+_LADDER = tuple(
+    zip(
+        (Method.QUICK, Method.BOUNDED, Method.THOROUGH, Method.TWO_STEP), budgets.ATTEMPT_SECONDS, strict=True
+    )
+)
+"""The attempts on a cube, in their order."""
 FIRST_ATTEMPTS = 2
 """So many rungs are climbed at once. The rest wait for `persist`."""
-_BATCH_CUBES = 3000
-_BATCH_BITS = 6000
-_FEW = 50
-_USUAL_SECONDS = 60
-"""In a longer search than this, the later attempts grow in proportion."""
-_WATCHED_CUBES = 5000
-_SIMULATION_SECONDS = 30.0
 
 
-class Search:
+class Prover:
     def __init__(
         self, system: System, workers: Workers, deadline: float, seed: int = 0, name: str = ""
     ) -> None:
@@ -56,17 +53,17 @@ class Search:
         """How many of ABC's attempts on candidates have run their course."""
         self.on_proof: Callable[[], None] = lambda: None
         self.name = name
-        self._patience = max(1.0, self.seconds_left / _USUAL_SECONDS)
+        self._patience = max(1.0, self.seconds_left / budgets.USUAL_SECONDS)
 
     @property
     def seconds_left(self) -> float:
         return self.deadline - time.monotonic()
 
-    def beside(self, system: System, name: str) -> Search:
-        """A search of a variant of the system, with the same workers and the same time."""
-        search = Search(system, self.workers, self.deadline, name=name)
-        search.troubles = self.troubles
-        return search
+    def beside(self, system: System, name: str) -> Prover:
+        """A prover for a variant of the system, with the same workers and the same time."""
+        prover = Prover(system, self.workers, self.deadline, name=name)
+        prover.troubles = self.troubles
+        return prover
 
     async def run(
         self, line: str, what: str, seconds: float, job: partial[Item], *, vital: bool = False
@@ -95,7 +92,7 @@ class Search:
     ) -> Outcome:
         """One attempt by ABC, made again if ABC or its worker dies. Its answers are not recorded.
 
-        The cubes are about this search's system, unless another is given.
+        The cubes are about this prover's system, unless another is given.
         """
         lemmas = [] if system else list(self.ledger.proved)
         job = partial(prove, system or self.system, cubes, lemmas, method, seconds)
@@ -109,10 +106,9 @@ class Search:
                 self.answers += any(cubes)
                 return outcome
             self._note_loss(what, outcome.fault, tries, vital)
-            for cube in (
-                () if system else self.ledger.open.keys() & cubes
-            ):  # Time may end before the next try.
-                self.ledger.open[cube].fault = outcome.fault
+            if system is None:  # Time may end before the next try.
+                for cube in self.ledger.open.keys() & cubes:
+                    self.ledger.open[cube].fault = outcome.fault
             best = max(outcome, best, key=lambda each: len(each.proved) + len(each.traces))
         return best
 
@@ -153,9 +149,11 @@ class Search:
 
     async def _simulate(self, plan: Plan, parents: NDArray[np.intp], line: str = "simulation") -> int:
         wanted = list(self.ledger.open)
-        del wanted[_WATCHED_CUBES // 2 : -_WATCHED_CUBES // 2]  # The oldest and the newest are watched.
+        del wanted[
+            budgets.WATCHED_CUBES // 2 : -budgets.WATCHED_CUBES // 2
+        ]  # The oldest and the newest are watched.
         job = partial(explore, self.system, plan, self.pool.coverage, wanted)
-        run = await self.run(line, "A simulation", _SIMULATION_SECONDS, job, vital=True)
+        run = await self.run(line, "A simulation", budgets.SIMULATION_SECONDS, job, vital=True)
         return self.pool.add(run, parents, plan.start) if run else 0
 
     async def decide(
@@ -189,12 +187,15 @@ class Search:
 
     async def _climb(self, cubes: list[Cube], rung: int, line: str) -> None:
         if _LADDER[rung][0] is Method.BOUNDED:
-            # A trace for one cube of a register mostly leads simulation to the others, so try a few first.
-            few = list({self.system.words_of(cube): cube for cube in self.ledger.still_open(cubes)}.values())
-            if len(few) < len(cubes) / 4 > _FEW:
-                await self._climb(few, rung, line)
-                await self.wander()
+            await self._scout(cubes, rung, line)
         await self.each(self._batches(cubes, rung), lambda batch: self._attempt(batch, rung, line))
+
+    async def _scout(self, cubes: list[Cube], rung: int, line: str) -> None:
+        """A trace for one cube of a register mostly leads simulation to the others, so try one of each."""
+        scouts = {self.system.words_of(cube): cube for cube in self.ledger.still_open(cubes)}
+        if max(len(scouts), budgets.SCOUTED_FROM) < len(cubes) / 4:
+            await self._climb(list(scouts.values()), rung, line)
+            await self.wander()
 
     def _batches(self, cubes: list[Cube], rung: int) -> Iterator[list[Cube]]:
         """The cubes on this rung. They are proved best together, but a batch's cone must stay small."""
@@ -205,7 +206,7 @@ class Search:
                 entry.busy = True
                 batch.append(cube)
                 bits.update(map(abs, cube))
-                if len(batch) >= _BATCH_CUBES or len(bits) >= _BATCH_BITS:
+                if len(batch) >= budgets.BATCH_CUBES or len(bits) >= budgets.BATCH_BITS:
                     yield batch
                     batch, bits = [], set()
         if batch:
@@ -241,22 +242,3 @@ class Search:
         if rung < FIRST_ATTEMPTS:
             return max(min(seconds, self.seconds_left / 2), 0.3)
         return max(min(seconds * self._patience, 0.95 * self.seconds_left), 0.3)
-
-
-async def wait_at_most(event: asyncio.Event, seconds: float) -> None:
-    with contextlib.suppress(TimeoutError):
-        async with asyncio.timeout(seconds):
-            await event.wait()
-
-
-async def together(*lines: Awaitable[object], until: str = asyncio.FIRST_EXCEPTION) -> None:
-    """Run lines of work side by side. The first to fail stops the others, and its own error is raised."""
-    tasks = [asyncio.ensure_future(line) for line in lines]
-    try:
-        done, _ = await asyncio.wait(tasks, return_when=until) if tasks else ((), ())
-        for task in done:
-            task.result()
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)

@@ -2,7 +2,8 @@ import click
 import pytest
 
 from sby_start.report import terminal
-from sby_start.report.review import excerpt, failing, find, fold
+from sby_start.report.gates import failing
+from sby_start.report.reading import excerpt, find, fold
 from start_engine.errors import InputError
 from tests.sby_start.report.made_up import SOURCE, finding, report
 

@@ -8,8 +8,8 @@ import start_engine
 from start_engine.candidates.hints import Hints
 from start_engine.cubes import covers
 from start_engine.reach.samples import members
-from start_engine.search.campaign import Campaign, find_a_state
-from start_engine.search.search import Search
+from start_engine.search.prover import Prover
+from start_engine.search.schedule import Schedule, find_a_state
 from start_engine.search.widening import prove_and_widen
 from start_engine.workers.local import LocalWorkers
 from tests.start_engine.circuits import first_cycle, last_state, random_system, reachable, short_cubes
@@ -18,10 +18,10 @@ from tests.start_engine.circuits import first_cycle, last_state, random_system, 
 def searched(system, generators, strategy="reuse"):
     async def run():
         async with LocalWorkers(1) as workers:
-            search = Search(system, workers, time.monotonic() + 120)
-            if await find_a_state(search):
-                await Campaign(search, Hints(), generators, strategy).run()
-            return search
+            prover = Prover(system, workers, time.monotonic() + 120)
+            if await find_a_state(prover):
+                await Schedule(prover, Hints(), generators, strategy).run()
+            return prover
 
     return asyncio.run(run())
 
@@ -30,15 +30,15 @@ def searched(system, generators, strategy="reuse"):
 def test_invariants_agree_with_explicit_search(seed):
     system = random_system(seed)
     generators, strategy = [(["sweep"], "reuse"), (["pqe"], "reuse"), (["pqe"], "paper")][seed % 3]
-    states, search = reachable(system), searched(system, generators, strategy)
-    proved = list(search.ledger.proved)
+    states, prover = reachable(system), searched(system, generators, strategy)
+    proved = list(prover.ledger.proved)
     assert all(first_cycle(states, cube) is None for cube in proved)
-    assert not search.ledger.open
-    assert not search.troubles
-    for sample in members(search.pool.everything)[::400].tolist():
-        trace = search.pool.trace(sample)
-        assert last_state(system, trace) == set(search.pool.state(sample, range(1, len(system.state) + 1)))
-        assert len(trace) == search.pool.depth(sample) + 1
+    assert not prover.ledger.open
+    assert not prover.troubles
+    for sample in members(prover.pool.everything)[::400].tolist():
+        trace = prover.pool.trace(sample)
+        assert last_state(system, trace) == set(prover.pool.state(sample, range(1, len(system.state) + 1)))
+        assert len(trace) == prover.pool.depth(sample) + 1
     if generators == ["sweep"]:
         assert all(
             covers(proved, cube) for cube in short_cubes(system, 2) if first_cycle(states, cube) is None
@@ -96,12 +96,12 @@ def test_a_lost_state_is_widened_until_no_bit_can_be_dropped(seed):
 
     async def run():
         async with LocalWorkers(1) as workers:
-            search = Search(system, workers, time.monotonic() + 120)
-            await search.wander()
+            prover = Prover(system, workers, time.monotonic() + 120)
+            await prover.wander()
             await prove_and_widen(
-                search, [cube for cube in whole if not search.pool.where(cube)], "reference"
+                prover, [cube for cube in whole if not prover.pool.where(cube)], "reference"
             )
-            return list(search.ledger.proved)
+            return list(prover.ledger.proved)
 
     proved = asyncio.run(run())
     assert bool(proved) == (len(states) < len(whole))

@@ -4,22 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
 
-from sby_start.report.records import Finding, Report, Verdict
+from sby_start.report.records import VERDICTS, Finding, Report
 from start_engine.errors import InputError
 
-Gate = Literal["unwanted", "high", "suspect"]
-GATES: tuple[Gate, ...] = get_args(Gate)
-VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
-"""The gravest first."""
 Sources = Mapping[str, Sequence[str]]
-FEW_CYCLES = 100
-"""Assumptions that end every run sooner are a mistake. Later, they may just keep a counter from wrapping."""
 
 
 @dataclass(frozen=True)
-class Entry:
+class Group:
     """A finding, with those that follow from it."""
 
     finding: Finding
@@ -32,15 +25,15 @@ class SourceLine:
     text: str
 
 
-def fold(report: Report) -> list[Entry]:
-    """The findings in rank order. One that is graver than its cause keeps an entry of its own."""
+def fold(report: Report) -> list[Group]:
+    """The findings in rank order. One that is graver than its cause leads a group of its own."""
     by_id = {finding.id: finding for finding in report.findings}
     roots = {finding.id: _root(finding, by_id) for finding in report.findings}
-    entries = {each.id: Entry(each, []) for each in report.findings if roots[each.id] is each}
+    groups = {each.id: Group(each, []) for each in report.findings if roots[each.id] is each}
     for finding in report.findings:
-        if finding.id not in entries:
-            entries[roots[finding.id].id].consequences.append(finding)
-    return list(entries.values())
+        if finding.id not in groups:
+            groups[roots[finding.id].id].consequences.append(finding)
+    return list(groups.values())
 
 
 def _root(finding: Finding, by_id: Mapping[str, Finding]) -> Finding:
@@ -75,34 +68,6 @@ def find(report: Report, key: str) -> Finding:
 
 def _ids(findings: Sequence[Finding]) -> str:
     return ", ".join(finding.id for finding in findings[:5])
-
-
-def failing(report: Report, gate: Gate) -> list[Finding]:
-    """What fails a run. A bounded or sampled suspect never does: it comes and goes with the seed."""
-    return [
-        finding
-        for finding in report.findings
-        if finding.verdict == "unwanted"
-        or (
-            (finding.verdict, finding.status) == ("suspect", "proved")
-            and not finding.sampled
-            and (gate == "suspect" or (gate, finding.priority) == ("high", "high"))
-        )
-    ]
-
-
-def reason_not_to_pass(report: Report, cycles: int = FEW_CYCLES) -> str | None:
-    """Why it means nothing if no finding fails the gate. The assumptions must allow a run of `cycles`."""
-    if report.ended in ("interrupted", "running"):
-        return "the run was interrupted, so it does not count as a pass"
-    if report.ended == "failed":
-        return f"the run does not count as a pass: {report.failure}"
-    if report.longest_run is not None and report.longest_run < cycles:
-        return (
-            f"the run does not count as a pass: no run is longer than {report.longest_run} cycles; "
-            "loosen the assumptions that the warning names"
-        )
-    return None
 
 
 def split_location(location: str) -> tuple[str, int]:

@@ -4,26 +4,19 @@ from __future__ import annotations
 
 import asyncio
 
+from start_engine import budgets
 from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube, CubeIndex, cube_of
 from start_engine.proof.prove import Method
 from start_engine.reach.novelty import NARROW
 from start_engine.search.pairing import Pairing
-from start_engine.search.search import Search, together
+from start_engine.search.prover import Prover
+from start_engine.search.tasks import together
 from start_engine.search.widening import prove_and_widen
 
-_MITER_ATTEMPTS = ((Method.THOROUGH, 1.5), (Method.BOUNDED, 4.0))
-_SAMPLES_AT_ONCE = 400
-_CUBES_AT_ONCE = 60
-_LONGEST_CUBE = 16
-_MIRRORINGS = 4
-_PARTINGS = 8
-_IDLE_ROUNDS = 3
-_MOST_CONTROL_BITS = 800
 
-
-class Contrasting:
-    def __init__(self, design: Search, reference: Search, pairing: Pairing) -> None:
+class ReferenceGenerator:
+    def __init__(self, design: Prover, reference: Prover, pairing: Pairing) -> None:
         self._design = design
         self._reference = reference
         self._pairing = pairing
@@ -40,7 +33,7 @@ class Contrasting:
         design, pairing = self._design, self._pairing
         miter, words = pairing.miter(), list(pairing.words)
         undecided = list(range(len(words)))
-        for method, seconds in _MITER_ATTEMPTS:
+        for method, seconds in zip((Method.THOROUGH, Method.BOUNDED), budgets.MITER_SECONDS, strict=True):
             cubes = [(index + 1,) for index in undecided]
             outcome = await design.prove(
                 "reference", "The comparison with the reference", cubes, method, seconds, miter, vital=True
@@ -62,7 +55,9 @@ class Contrasting:
         """The state in which the reference first goes its own way is the likeliest to be lost."""
         design, theirs = self._design, self._pairing.reverse.bits
         bits = [theirs[bit] for bit in self._control_bits() if bit in theirs]
-        states = dict.fromkeys(self._ending(trace, bits) for trace in sorted(traces, key=len)[:_PARTINGS])
+        states = dict.fromkeys(
+            self._ending(trace, bits) for trace in sorted(traces, key=len)[: budgets.PARTINGS]
+        )
         await prove_and_widen(
             design, [state for state in states if not design.pool.where(state)], "reference"
         )
@@ -81,18 +76,18 @@ class Contrasting:
 
     async def _contrast_while_it_pays(self) -> None:
         idle = 0
-        while idle < _IDLE_ROUNDS and not self._equivalent:
+        while idle < budgets.IDLE_ROUNDS and not self._equivalent:
             await self._reference.wander()
             idle = 0 if await self._contrast() else idle + 1
 
     async def _contrast(self) -> bool:
         """Replaying the reference's run on the design refutes most guesses. ABC sees only the rest."""
         reference, back = self._reference, self._pairing.reverse
-        newest = reference.pool.frontier[-_SAMPLES_AT_ONCE // 2 :]
-        drawn = reference.planner.rare_samples(_SAMPLES_AT_ONCE).tolist()
+        newest = reference.pool.frontier[-budgets.REFERENCE_SAMPLES // 2 :]
+        drawn = reference.planner.rare_samples(budgets.REFERENCE_SAMPLES).tolist()
         samples = [sample for sample in dict.fromkeys(newest + drawn) if sample not in self._explained]
         design, control = self._design, self._control_bits()
-        for _ in range(_MIRRORINGS):
+        for _ in range(budgets.MIRRORINGS):
             guesses = await self._guess(samples, control)
             await design.follow([back.trace(reference.pool.trace(sample)) for sample in guesses.values()])
             survivors = [cube for cube in guesses if not design.pool.where(cube)]
@@ -117,11 +112,11 @@ class Contrasting:
             state = self._their_state(sample, control)
             if pool.where(state) or ledger.is_lost(state):
                 self._explained.add(sample)
-            elif not guessed.contains(state) and (cube := pool.exclude((), state, _LONGEST_CUBE)):
+            elif not guessed.contains(state) and (cube := pool.exclude((), state, budgets.LONGEST_GUESS)):
                 cube = pool.widen(cube)
                 guesses[cube] = sample
                 guessed.add(cube)
-                if len(guesses) >= _CUBES_AT_ONCE:
+                if len(guesses) >= budgets.REFERENCE_GUESSES:
                     break
                 await asyncio.sleep(0)
         return guesses
@@ -132,7 +127,7 @@ class Contrasting:
         widths = {word: len(pool.varying(pairing.theirs.words[word])) for word in pairing.words.values()}
         bits: list[int] = []
         for word in sorted(widths, key=widths.__getitem__):
-            if widths[word] > NARROW or len(bits) > _MOST_CONTROL_BITS:
+            if widths[word] > NARROW or len(bits) > budgets.MOST_CONTROL_BITS:
                 break
             bits += pairing.theirs.words[word]
         return bits

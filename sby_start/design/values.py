@@ -50,6 +50,13 @@ class Values:
         return [value for low, high in self.outside for value in range(low, high + 1)]
 
     @property
+    def peak(self) -> int | None:
+        """The last value before the set, if that is all the values from some point up."""
+        if self.outside and len(self.outside) == 1 and self.outside[0][0] == 0:
+            return self.outside[0][1]
+        return None
+
+    @property
     def share(self) -> float:
         """Roughly what part of all values the set holds."""
         if self.inside is not None:

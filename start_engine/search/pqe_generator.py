@@ -9,19 +9,17 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
+from start_engine import budgets
 from start_engine.candidates.hints import Hints
 from start_engine.candidates.take_out import Harvest, Problem, take_out_all
 from start_engine.candidates.targets import ROUNDS, Round, Targets
 from start_engine.cubes import Cube
 from start_engine.pqe.solver import Strategy
-from start_engine.search.search import FIRST_ATTEMPTS, Search, together
+from start_engine.search.prover import FIRST_ATTEMPTS, Prover
+from start_engine.search.tasks import together
 from start_engine.search.troubles import TRIES
 from start_engine.workers.base import JobLost
 
-_PROBLEM_SECONDS = 0.4
-_JOB_SECONDS = 0.1
-"""Quick problems are bundled into jobs of about this length."""
-_MOST_ADDED_BACK = 3
 _Guess = tuple[Cube, Round]
 
 
@@ -37,15 +35,15 @@ class Bookmark:
     """The clauses that ABC has left open, each with its round."""
 
 
-class Eliminating:
+class PqeGenerator:
     def __init__(
-        self, search: Search, hints: Hints, strategy: Strategy, depth: int | None, seed: int, start: Bookmark
+        self, prover: Prover, hints: Hints, strategy: Strategy, depth: int | None, seed: int, start: Bookmark
     ) -> None:
-        self._search = search
+        self._prover = prover
         self._hints = hints
         self._strategy = strategy
         self._depth = depth
-        self._targets = Targets(search.pool, hints, seed)
+        self._targets = Targets(prover.pool, hints, seed)
         self._pending: asyncio.Queue[_Guess] = asyncio.Queue()
         self._stubborn: asyncio.Queue[_Guess] = asyncio.Queue()
         self._fruitful: set[tuple[int, ...]] = set()
@@ -67,7 +65,7 @@ class Eliminating:
     @property
     def bookmark(self) -> Bookmark:
         unfinished = map(ROUNDS.index, (*+self._unsettled, *self._given_up))
-        still_open = self._undecided.keys() & self._search.ledger.open.keys()
+        still_open = self._undecided.keys() & self._prover.ledger.open.keys()
         return Bookmark(
             min([self._rounds_done, *unfinished]),
             tuple(sorted(map(ROUNDS.index, self._paying.union(self._repeating)))),
@@ -100,30 +98,30 @@ class Eliminating:
     async def _round(self, plan: Round) -> None:
         self._bundle = 1
         problems = self._targets.problems(*plan._replace(depth=self._depth or plan.depth))
-        await self._search.each(self._bundles(problems), lambda bundle: self._harvest(bundle, plan))
+        await self._prover.each(self._bundles(problems), lambda bundle: self._harvest(bundle, plan))
 
     def _bundles(self, problems: Iterator[Problem]) -> Iterator[list[Problem]]:
         while bundle := list(islice(problems, self._bundle)):
             yield bundle
 
     async def _harvest(self, problems: list[Problem], plan: Round, tries: int = 1) -> None:
-        search = self._search
-        seconds = _PROBLEM_SECONDS * max(1, problems[0].depth / 4)
-        job = partial(take_out_all, search.system, problems, self._strategy, seconds)
+        prover = self._prover
+        seconds = budgets.PQE_PROBLEM_SECONDS * max(1, problems[0].depth / 4)
+        job = partial(take_out_all, prover.system, problems, self._strategy, seconds)
         try:
-            harvests = await search.workers.run("elimination", seconds * len(problems), job)
+            harvests = await prover.workers.run("elimination", seconds * len(problems), job)
         except JobLost as loss:
             if tries < TRIES:  # One by one, so that only the target at fault is lost.
-                search.troubles.warn(f"A job of PQE targets was run again: {loss}.")
-                await search.each(problems, lambda problem: self._harvest([problem], plan, tries + 1))
+                prover.troubles.warn(f"A job of PQE targets was run again: {loss}.")
+                await prover.each(problems, lambda problem: self._harvest([problem], plan, tries + 1))
             else:
-                search.troubles.give_up(f"A PQE target of {self._hints.name(problems[0].word)}", str(loss))
+                prover.troubles.give_up(f"A PQE target of {self._hints.name(problems[0].word)}", str(loss))
                 self._given_up[plan] = str(loss)
                 self._lost_targets += 1
             return
         self._finished_targets += len(problems)
         each = sum(harvest.seconds for harvest in harvests) / len(problems)
-        self._bundle = max(1, min(2 * self._bundle, int(_JOB_SECONDS / each)))
+        self._bundle = max(1, min(2 * self._bundle, int(budgets.PQE_JOB_SECONDS / each)))
         for problem, harvest in zip(problems, harvests, strict=True):
             self._gather(problem, harvest, plan)
 
@@ -132,28 +130,28 @@ class Eliminating:
         self.targets[problem.word] += harvest.targets
         self.solved[problem.word] += harvest.solved
         for cube, state in harvest.cubes.items():
-            if narrowed := self._search.pool.exclude(cube, state, _MOST_ADDED_BACK):
+            if narrowed := self._prover.pool.exclude(cube, state, budgets.MOST_ADDED_BACK):
                 self._put(self._pending, (narrowed, plan))
             else:
-                self._search.ledger.refuted += 1
+                self._prover.ledger.refuted += 1
 
     async def _prove(self) -> None:
         """The first attempt has a queue of its own, so that a hard cube keeps no easy one waiting."""
         async for guesses in self._batches(self._pending):
-            await self._search.decide(guesses, "pqe", attempts=1)
+            await self._prover.decide(guesses, "pqe", attempts=1)
             for guess in self._settle(guesses):
                 self._put(self._stubborn, guess)
                 self._undecided.setdefault(*guess)
 
     async def _prove_again(self) -> None:
         async for guesses in self._batches(self._stubborn):
-            await self._search.persist(guesses, FIRST_ATTEMPTS)
+            await self._prover.persist(guesses, FIRST_ATTEMPTS)
 
     def _settle(self, guesses: dict[Cube, Round]) -> list[_Guess]:
         """A round pays if it proves something about a new group of words. Returns the guesses still open."""
-        ledger = self._search.ledger
+        ledger = self._prover.ledger
         for cube in guesses.keys() & ledger.proved.keys():
-            if (words := self._search.system.words_of(cube)) not in self._fruitful:
+            if (words := self._prover.system.words_of(cube)) not in self._fruitful:
                 self._fruitful.add(words)
                 self._paying.add(guesses[cube])
             for alike in self._alike(cube):
@@ -162,7 +160,7 @@ class Eliminating:
 
     def _alike(self, cube: Cube) -> list[Cube]:
         """What holds of one word of a memory may well hold of the others."""
-        system = self._search.system
+        system = self._prover.system
         word, *others = system.words_of(cube)
         if others or cube in self._generalised:
             return []

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 
-from sby_start.findings.values import Interval, Values
+from sby_start.design.values import Interval, Values
 from sby_start.report.records import Pattern
 from yosys_scripts.symbols import Register
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -12,7 +12,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from sby_start.pipeline.sources import Source
+from sby_start.design.sources import Source
 from sby_start.report.records import Model, Pattern
 from sby_start.testbench import Waveform
 from start_engine.candidates.hints import Guard, Hints
@@ -23,13 +23,13 @@ from start_engine.cubes import Cube, cube_of
 from start_engine.errors import InputError
 from start_engine.search.pairing import Pairing
 from start_engine.system import System
-from yosys_scripts.symbols import Port, Property, Register, Symbols
+from yosys_scripts.symbols import Location, Port, Property, Register, Symbols
 
 _FEW_MEMORY_WORDS = 64
 _OLD_AIGER = "The header is older than AIGER 1.9, so each output is taken as an assert that it stays 0."
 
 
-class Subject:
+class DesignModel:
     """Register i of the symbols is word i of the system."""
 
     def __init__(self, source: Source, init: str) -> None:
@@ -110,6 +110,41 @@ class Subject:
         starts_so = circuit.latches[latch].reset == (not literal & 1)
         return starts_so and (register.formal_only or literal >> 1 not in self.seen_at_outputs)
 
+    def declaration(self, word: int) -> Hashable:
+        """Equal for the words of a memory, and for one register in several instances of a module."""
+        register = self.registers[word]
+        if register.source is None:
+            return register.name
+        return register.source, (register.memory or register.name).rpartition(".")[2], len(register.bits)
+
+    @cached_property
+    def instances(self) -> Counter[Hashable]:
+        """How many registers each declaration makes."""
+        return Counter(map(self.declaration, range(len(self.registers))))
+
+    @cached_property
+    def branch_lines(self) -> dict[int, Location]:
+        """The first arm that each literal stands for."""
+        return {self.literal(branch.taken): branch.source for branch in reversed(self.symbols.branches)}
+
+    def is_unread(self, word: int) -> bool:
+        """Whether only a waveform viewer would miss a register. In a design without outputs, none is."""
+        own = {self.system.literal(bit) >> 1 for bit in self.system.words[word]}
+        return bool(self.symbols.outputs) and self.seen_at_outputs.isdisjoint(own) and 0 not in own
+
+    def input_behind(self, register: Register) -> tuple[Port | None, int]:
+        """An input port that is copied into the register, and through how many other registers."""
+        ports = {port.name: port for port in self.symbols.inputs if None not in port.inputs}
+        queue, seen = [(register, 0)], {register.name}
+        for current, distance in queue:
+            for name in current.loads:
+                if name in ports:
+                    return ports[name], distance
+            for word in self.words_named(name for name in current.loads if name not in seen):
+                queue.append((self.registers[word], distance + 1))
+            seen.update(current.loads)
+        return None, 0
+
     def words_named(self, names: Iterable[str]) -> tuple[int, ...]:
         """The words of some registers and memories."""
         return tuple(word for name in names for word in self._words_by_name.get(name, ()))
@@ -154,7 +189,7 @@ class Subject:
             names=tuple(self.index_of),
         )
 
-    def paired_with(self, reference: Subject) -> Pairing:
+    def paired_with(self, reference: DesignModel) -> Pairing:
         words = {
             i: reference.index_of[r.name]
             for i, r in enumerate(self.registers)
@@ -205,7 +240,7 @@ class Subject:
     def _simulator(self) -> Simulator:
         return Simulator(self.system.circuit)
 
-    def model(self, reset_cycles: int) -> Model:
+    def summary(self, reset_cycles: int) -> Model:
         symbols = self.symbols
         return Model(
             top=symbols.top,

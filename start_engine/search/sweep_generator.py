@@ -6,28 +6,26 @@ import asyncio
 from collections.abc import Iterator
 from functools import partial
 
+from start_engine import budgets
 from start_engine.candidates.conditions import enabling_states
 from start_engine.candidates.hints import Hints
 from start_engine.candidates.relations import Relations
 from start_engine.candidates.sweep import sweep_word
 from start_engine.cubes import Cube
-from start_engine.search.search import FIRST_ATTEMPTS, Search, together, wait_at_most
+from start_engine.search.prover import FIRST_ATTEMPTS, Prover
+from start_engine.search.tasks import together, wait_at_most
 
-_MOST_PASSES = 12
-_CONDITION_SECONDS = 3.0
-_RELATIONS_AT_ONCE = 3000
-_MOST_RELATIONS = 20_000
 _BREATH = 200
 """The event loop is given a turn after so many words or groups of words."""
 
 
-class Sweeping:
-    def __init__(self, search: Search, hints: Hints) -> None:
-        self._search = search
+class SweepGenerator:
+    def __init__(self, prover: Prover, hints: Hints) -> None:
+        self._prover = prover
         self._hints = hints
-        apart = hints.family_of if search.system.storage else {}
+        apart = hints.family_of if prover.system.storage else {}
         self._bulk = hints.bulk.intersection(apart)
-        self._plain = [word for word in range(len(search.system.words)) if word not in apart]
+        self._plain = [word for word in range(len(prover.system.words)) if word not in apart]
         self._representatives = sorted(apart.keys() - self._bulk)
         self._relations_kept = 0
         self.swept: set[int] = set()
@@ -37,8 +35,8 @@ class Sweeping:
 
     async def run(self) -> None:
         """Each step is best taken once the last has settled, but a large design cannot wait for that."""
-        search = self._search
-        search.workers.shares["sweep"] = 2
+        prover = self._prover
+        prover.workers.shares["sweep"] = 2
         settled, related = asyncio.Event(), asyncio.Event()
 
         async def words() -> None:
@@ -48,76 +46,76 @@ class Sweeping:
             await self._persist_with_words()
 
         async def relations() -> None:
-            await wait_at_most(settled, search.seconds_left / 3)
+            await wait_at_most(settled, prover.seconds_left / 3)
             await self._relations()
             related.set()
 
         async def memories() -> None:
-            await wait_at_most(related, search.seconds_left * 2 / 3)
+            await wait_at_most(related, prover.seconds_left * 2 / 3)
             await self._pass(sorted(self._bulk), attempts=1)
 
         await together(words(), relations(), memories())
 
     async def words(self) -> None:
         """Each counterexample splits a gap, so sweep again until nothing new turns up."""
-        for _ in range(_MOST_PASSES):
+        for _ in range(budgets.SWEEP_PASSES):
             if not any([await self._pass(self._plain), await self._pass(self._representatives)]):
                 break
 
     def leading_cubes(self) -> list[Cube]:
         """The open cubes, without those about the bulk of a large memory."""
-        words_of = self._search.system.words_of
-        return [cube for cube in self._search.ledger.open if self._bulk.isdisjoint(words_of(cube))]
+        words_of = self._prover.system.words_of
+        return [cube for cube in self._prover.ledger.open if self._bulk.isdisjoint(words_of(cube))]
 
     async def _pass(self, words: list[int], attempts: int = FIRST_ATTEMPTS) -> bool:
         """Returns whether it had anything new to try."""
-        search = self._search
+        prover = self._prover
         cubes: list[Cube] = []
         for count, index in enumerate(words, 1):
-            cubes += sweep_word(search.pool, search.system.words[index], self._hints.named.get(index, ()))
+            cubes += sweep_word(prover.pool, prover.system.words[index], self._hints.named.get(index, ()))
             if count % _BREATH == 0:
                 await asyncio.sleep(0)
-        new = search.ledger.admit(cubes, "sweep")
-        await search.attempt(new, "sweep", range(1))
+        new = prover.ledger.admit(cubes, "sweep")
+        await prover.attempt(new, "sweep", range(1))
         self.swept.update(words)
-        await search.attempt(new, "sweep", range(1, attempts))
+        await prover.attempt(new, "sweep", range(1, attempts))
         return bool(new)
 
     async def _persist_with_words(self) -> None:
-        while await self._search.persist(filter(self._is_simple, self.leading_cubes()), FIRST_ATTEMPTS + 1):
+        while await self._prover.persist(filter(self._is_simple, self.leading_cubes()), FIRST_ATTEMPTS + 1):
             pass
 
     def _is_simple(self, cube: Cube) -> bool:
-        return len(self._search.system.words_of(cube)) == 1 or any(cube in c for c in self.enabling.values())
+        return len(self._prover.system.words_of(cube)) == 1 or any(cube in c for c in self.enabling.values())
 
     async def _conditions(self) -> None:
-        search = self._search
+        prover = self._prover
         if unmet := [
-            literal for literal in dict.fromkeys(self._hints.conditions) if not search.pool.when(literal)
+            literal for literal in dict.fromkeys(self._hints.conditions) if not prover.pool.when(literal)
         ]:
-            job = partial(enabling_states, search.system, unmet, _CONDITION_SECONDS)
+            job = partial(enabling_states, prover.system, unmet, budgets.CONDITION_SECONDS)
             what = "The study of dead branches"
-            self.enabling = await search.run("sweep", what, _CONDITION_SECONDS, job, vital=True) or {}
+            self.enabling = await prover.run("sweep", what, budgets.CONDITION_SECONDS, job, vital=True) or {}
         named = [cube for cubes in self.enabling.values() for cube in cubes]
-        await search.decide(named, "sweep")
+        await prover.decide(named, "sweep")
         # The source may name more than is needed. If the wider cube fails, the narrow one still stands.
-        await search.decide(
-            (search.pool.widen(cube) for cube in named if cube in search.ledger.proved), "sweep"
+        await prover.decide(
+            (prover.pool.widen(cube) for cube in named if cube in prover.ledger.proved), "sweep"
         )
 
     async def _relations(self) -> None:
-        search = self._search
-        await self._decide_groups(Relations(search.pool, self._hints).pairs())
-        await self._decide_groups(Relations(search.pool, self._hints).triples())
+        prover = self._prover
+        await self._decide_groups(Relations(prover.pool, self._hints).pairs())
+        await self._decide_groups(Relations(prover.pool, self._hints).triples())
 
     async def _decide_groups(self, groups: Iterator[list[Cube]]) -> None:
         cubes: list[Cube] = []
         for count, group in enumerate(groups, 1):
             cubes += group
-            if len(cubes) >= _RELATIONS_AT_ONCE:
+            if len(cubes) >= budgets.RELATIONS_AT_ONCE:
                 await self._decide_relations(cubes)
                 cubes = []
-                if self._relations_kept > _MOST_RELATIONS:
+                if self._relations_kept > budgets.MOST_RELATIONS:
                     return
             elif count % _BREATH == 0:
                 await asyncio.sleep(0)
@@ -125,5 +123,5 @@ class Sweeping:
 
     async def _decide_relations(self, cubes: list[Cube]) -> None:
         """Relations mostly hold because the others do, so they need the thorough induction too."""
-        await self._search.decide(cubes, "sweep", simulate=True, attempts=FIRST_ATTEMPTS + 1)
-        self._relations_kept += sum(not self._search.pool.where(cube) for cube in cubes)
+        await self._prover.decide(cubes, "sweep", simulate=True, attempts=FIRST_ATTEMPTS + 1)
+        self._relations_kept += sum(not self._prover.pool.where(cube) for cube in cubes)

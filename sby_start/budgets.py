@@ -1,0 +1,22 @@
+"""How much effort judging may spend, and why. The search's own budgets are in `start_engine.budgets`."""
+
+QUESTION_SECONDS = 2.0
+"""For one SAT job about the findings. Several must fit into the 7 s that are kept for explaining."""
+MOST_RELATED = 300
+"""So many of the leading facts are related to each other, and to the assumptions. Nobody reads further."""
+MOST_LITERALS = 20_000
+"""In the cubes of one question. Encoding more would take the whole of its time."""
+MOST_BLAMED_ASSUMPTIONS = 8
+"""Each assumption that is tried alone costs a call to ABC."""
+EXPLAINED = 25
+"""So many of the leading findings have their guards traced, a job each. Unwanted ones always do."""
+TESTED = 100
+"""So many have a testbench, which costs a replay and three files. Unwanted ones always do."""
+MOST_GUARDS = 300
+"""The steadiest guards that are inverted in the search for a near miss. Each adds gates to every frame."""
+KNOWN_WAYS = 12
+"""Runs of the reference that are tried, in case the shortest relies on undefined values."""
+SHORT_RUN = 200
+"""Cycles. A test that only comes close is worth no more of a reader's time."""
+LONGEST_NEAR_MISS = 10_000
+"""Cycles. Replaying a longer run would take the time of the other tests."""

@@ -1,0 +1,1 @@
+"""The way between the designer's names and the engine's bits."""

@@ -1,0 +1,1 @@
+"""Verdicts, causes and tests, the same for every kind of finding."""

@@ -1,0 +1,158 @@
+"""The questions that are asked of each fact: what it blocks, what causes it, when it holds."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Container, Mapping, Sequence
+from functools import partial
+
+from sby_start import budgets
+from sby_start.design.model import DesignModel, cite
+from sby_start.kinds.fact import Notes
+from sby_start.kinds.lost_values import LostValues
+from start_engine.circuit.simulate import Simulator, Trace
+from start_engine.proof import relate
+from start_engine.proof.covers import blockers
+from start_engine.search.prover import Prover
+from start_engine.system import System
+
+
+class Diagnosis:
+    """Each method takes facts in order of interest, and adds to their notes."""
+
+    def __init__(self, design: DesignModel, prover: Prover, notes: Mapping[str, Notes]) -> None:
+        self._design = design
+        self._prover = prover
+        self._notes = notes
+        self.ways_in: dict[str, Trace] = {}
+        """For a fact that is due to an assumption, a run that breaks the assumption and enters it."""
+        self._blamed: dict[int, set[str]] = {}
+        """For each blocked cover, the ids of the facts that block it."""
+        self._one_at_a_time = asyncio.Lock()
+
+    async def covers(self, facts: Sequence[LostValues]) -> None:
+        async with self._one_at_a_time:  # Else the answer for an earlier list could come last, and stand.
+            await self._blame_for_covers(facts)
+
+    async def _blame_for_covers(self, facts: Sequence[LostValues]) -> None:
+        prover, covers = self._prover, self._design.covers
+        unhit = [literal for literal in covers if not prover.pool.when(literal)]
+        proved = _affordable([fact for fact in facts if fact.depth is None])
+        if unhit and proved:
+            sets, reset_steps = [fact.cubes for fact in proved], self._design.symbols.reset_steps
+            job = partial(blockers, prover.system, sets, unhit, reset_steps, budgets.QUESTION_SECONDS)
+            blocked = await prover.run(
+                "diagnosis", "The check of the covers", budgets.QUESTION_SECONDS, job, vital=True
+            )
+            for cover, blamed in (blocked or {}).items():
+                self._blamed[unhit[cover]] = {proved[index].id for index in blamed}
+        for fact in proved:
+            hits = (hit for hit in unhit if fact.id in self._blamed.get(hit, ()))
+            self._notes[fact.id].covers = tuple(cite(cover) for hit in hits for cover in covers[hit])
+
+    async def asserts(self, facts: Sequence[LostValues], accepted: Container[LostValues]) -> None:
+        """An assert that simulation has broken is no specification, and is left out.
+
+        Of the other facts, only stuck bits that are beyond suspicion may help. Otherwise two bugs
+        could excuse each other.
+        """
+        prover = self._prover
+        bads = [bad for bad in prover.system.circuit.bads if not prover.pool.when(bad)]
+        if bads and facts:
+            stuck = []
+            for fact in (fact for fact in facts if fact.depth is None):
+                bits = (cube[0] for cube in fact.cubes if len(cube) == 1)
+                stuck += [-bit for bit in bits if fact in accepted or self._design.only_marks_the_start(bit)]
+            job = partial(
+                relate.implied_by_asserts,
+                prover.system,
+                [fact.cubes for fact in facts],
+                bads,
+                stuck,
+                budgets.QUESTION_SECONDS,
+            )
+            for index in (
+                await prover.run("diagnosis", "The check of the asserts", budgets.QUESTION_SECONDS, job) or ()
+            ):
+                self._notes[facts[index].id].implied_by_asserts = True
+
+    async def causes(self, facts: Sequence[LostValues]) -> None:
+        prover = self._prover
+        related = _affordable([fact for fact in facts if fact.depth is None][: budgets.MOST_RELATED])
+        if len(related) > 1:
+            job = partial(
+                relate.causes, prover.system, [fact.cubes for fact in related], budgets.QUESTION_SECONDS
+            )
+            for index, causes in (
+                await prover.run("diagnosis", "The search for causes", budgets.QUESTION_SECONDS, job) or {}
+            ).items():
+                self._notes[related[index].id].causes = tuple(related[cause].id for cause in causes)
+
+    async def power_up(self, facts: Sequence[LostValues]) -> None:
+        proved = [fact for fact in facts if fact.depth is None]
+        prover = self._prover
+        if self._design.any_power_up is not self._design.system and proved:
+            prover = prover.beside(self._design.any_power_up, "power-up")
+            # A register that no reset touches can start in any value, and a few cycles show that.
+            await prover.wander(prover.planner.cycles // 8)
+            unseen = [fact for fact in proved if not any(map(prover.pool.where, fact.cubes))]
+            proved = [fact for fact in unseen if not self._is_free_at_power_up(fact)]
+            await prover.decide(
+                (cube for fact in _affordable(proved) for cube in fact.cubes), "pqe", attempts=1
+            )
+        for fact in proved:
+            self._notes[fact.id].any_power_up = prover is self._prover or all(
+                map(prover.ledger.is_lost, fact.cubes)
+            )
+
+    def _is_free_at_power_up(self, fact: LostValues) -> bool:
+        """Spares ABC the plainest case, a memory with no initial value."""
+        registers = (self._design.registers[word] for word in fact.words)
+        return all(register.memory and register.unset and not register.assigned for register in registers)
+
+    async def assumptions(self, facts: Sequence[LostValues]) -> None:
+        """Look for a way in without any assumptions, and then for the one assumption that is to blame."""
+        system, statements = self._design.system, self._design.symbols.assumptions
+        constraints = system.circuit.constraints
+        if not constraints or not facts:
+            return
+        simulator = Simulator(system.circuit)
+        suspects: dict[int, list[LostValues]] = {}
+        for fact, trace in (await self._entered(system.assuming(()), facts[: budgets.MOST_RELATED])).items():
+            broken = [i for i, held in enumerate(simulator.replay(trace, constraints).T) if not held.all()]
+            self._notes[fact.id].assumptions = tuple(cite(statements[index]) for index in broken)
+            self.ways_in[fact.id] = trace
+            for index in broken if len(broken) > 1 else ():
+                suspects.setdefault(index, []).append(fact)
+        settled: set[LostValues] = set()
+        for index in sorted(suspects, key=lambda index: -len(suspects[index]))[
+            : budgets.MOST_BLAMED_ASSUMPTIONS
+        ]:
+            others = system.assuming(constraints[:index] + constraints[index + 1 :])
+            for fact, trace in (
+                await self._entered(others, [x for x in suspects[index] if x not in settled])
+            ).items():
+                self._notes[fact.id].assumptions, self.ways_in[fact.id] = (cite(statements[index]),), trace
+                settled.add(fact)
+
+    async def _entered(self, system: System, facts: Sequence[LostValues]) -> dict[LostValues, Trace]:
+        prover = self._prover.beside(system, "assumptions")
+        if facts:
+            await prover.decide(
+                (cube for fact in _affordable(facts) for cube in fact.cubes),
+                "pqe",
+                simulate=True,
+                attempts=1,
+            )
+        hits = ((fact, next(filter(None, map(prover.pool.where, fact.cubes)), 0)) for fact in facts)
+        return {fact: prover.pool.trace(prover.pool.earliest(samples)) for fact, samples in hits if samples}
+
+
+def _affordable(facts: Sequence[LostValues]) -> list[LostValues]:
+    """As many as make a problem of bounded size."""
+    chosen, room = [], budgets.MOST_LITERALS
+    for fact in facts:
+        if (size := sum(map(len, fact.cubes))) <= room:
+            chosen.append(fact)
+            room -= size
+    return chosen

@@ -1,0 +1,191 @@
+"""The kind `state`: values that registers never have.
+
+They are the more suspicious, the more the source itself expects them. A value that the RTL tests for
+or assigns comes first. A set of values that it merely has no use for comes last.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from sby_start.design.model import named_values
+from sby_start.design.wording import value_text
+from sby_start.kinds.fact import Notes
+from sby_start.kinds.lost_values import LostValues
+from sby_start.kinds.rules import MEDIUM, Rules, Score
+from yosys_scripts.symbols import Location, Register
+
+_SMALL_HOLE = 1 / 16
+"""The share of a register's values that still counts as a few."""
+
+
+class Rule(Rules):
+    COVER_WAITS = 99, "a cover statement waits for it"
+    REFUSES_INPUT = 96, "it loads from the input {port}, yet refuses {values}"
+    ASSIGNED_AND_TESTED = 92, "{line} assigns {value}, but that never takes effect"
+    TESTED = 90, "{line} tests for {value}, which it never holds"
+    DEAD_MEMORY_WORD = 88, "it never changes, though other words of the memory do"
+    ASSIGNED = 86, "{line} assigns {value}, but that never takes effect"
+    DEAD_INSTANCE = 84, "it never changes, though its twins in other instances do"
+    EXPECTED_TO_CHANGE = 82, "it never changes, though {line} expects it to"
+    NAMED = 80, "the source gives this value a name"
+    BRANCH_WAITS = 78, "the branch at {line} waits for it"
+    CONSTANT = 76, "it never changes"
+    NARROWS_INPUT = 74, "it loads from the input {port}, yet cannot hold all of its values"
+    AWAITED_RELATION = 72, "{waiter} waits for it"
+    ASSUMED_AWAY = 70, "it is lost only to an assumption"
+    IDLE_LOGIC = 66, "there is logic to change these bits, but it never does"
+    DEEP_IN_REFERENCE = 60, "the reference reaches it, but here it may only be deep"
+    FEW_MISSING = 60, "a few values are missing from a register that takes all others"
+    IDLE_TOP_BITS = 56, "there is logic to change these bits, but it never does"
+    CONSTANT_LATCH = 50, "it never changes"
+    PEAK = 50, "it never gets past {peak}"
+    STUCK_BITS = 48, "some of its bits never change"
+    NAMED_BOUND = 46, "it counts up to {peak}, a bound that the source gives"
+    RELATION_ASSUMED_AWAY = 45, "it is lost only to an assumption"
+    SOME_VALUES = 44, "it takes only some of its values"
+    UNUSED_CODES = 36, "these codes are not used"
+    BITS_FOLLOW = 26, "some of its bits follow others"
+    PAIR = 24, "each happens, but never both at once"
+    ONE_HOT = 20, "the register is one-hot"
+    TRIPLE = 16, "any two of these happen together, but never all three"
+    EXCLUSIVE_FLAGS = 14, "these flags exclude each other, as in a one-hot code"
+    MARKS_THE_START = 12, "it only marks that the first cycle is over"
+    CHANCE_RELATION = 12, "a relation between bits of several registers"
+    TABLE = 10, "it is a table that is never written"
+    COPY = 8, "one flag is a copy or a function of the rest"
+    SWITCHED_OFF = 5, "a parameter or a tie switches this register off"
+    FORMAL_ONLY = 4, "the register is there only for the formal properties"
+
+
+class LostStates(LostValues):
+    def score(self, notes: Notes) -> Score:
+        score, alone = self._own_score, len(self.words) == 1
+        if notes.covers:
+            score = Rule.COVER_WAITS.score()
+        elif any(self.design.registers[word].formal_only for word in self.words):
+            return Rule.FORMAL_ONLY.score()
+        elif notes.assumptions:
+            assumed = (Rule.ASSUMED_AWAY if alone else Rule.RELATION_ASSUMED_AWAY).score()
+            score = assumed._replace(points=max(score.points, assumed.points))
+        if self.depth is None:
+            return score
+        if notes.reference_differs:
+            return Rule.DEEP_IN_REFERENCE.score()
+        return score.scaled(0.4 if self.named and alone else 0.15, "it may only be deep")
+
+    def lines(self) -> list[Location]:
+        declared = (self.design.registers[word].source for word in self.words)
+        return [*self._naming_lines[:3], *filter(None, declared)]
+
+    @cached_property
+    def _own_score(self) -> Score:
+        score = self._of_register() if len(self.words) == 1 else self._of_relation()
+        if score.points >= MEDIUM and all(map(self.design.is_unread, self.words)):
+            return score.scaled(0.6, "no output depends on it")
+        return score
+
+    @property
+    def _register(self) -> Register:
+        return self.design.registers[self.words[0]]
+
+    @cached_property
+    def _naming_lines(self) -> list[Location]:
+        """Where the source assigns or tests for the lost states."""
+        lines: list[Location] = []
+        if len(self.words) == 1 and self.named:
+            for mentions in (self._register.assigned, self._register.compared):
+                lines += self._lost_among(mentions).values()
+        branches = self.design.branch_lines
+        lines += [branches[condition] for condition in self.awaited if condition in branches]
+        return list(dict.fromkeys(lines))
+
+    def _lost_among(self, mentions: dict[int, Location]) -> dict[int, Location]:
+        return {value: line for value, line in mentions.items() if value in self.values}
+
+    def _of_register(self) -> Score:
+        register, values = self._register, self.values
+        if register.switched_off:
+            return Rule.SWITCHED_OFF.score()
+        if len(values.whole_bits) == values.width:
+            return self._of_constant()
+        if self.named:
+            return self._of_named_value()
+        port, distance = self.design.input_behind(register)
+        if port and (values.inside is None or values.inside[0][0] < 1 << len(port.bits)):
+            if values.share > _SMALL_HOLE:
+                return Rule.NARROWS_INPUT.score(-min(distance, 4), port=port.name)
+            one = len(values.patterns) == 1 and "-" not in values.patterns[0]
+            refused = "this one value" if one else "these few values"
+            return Rule.REFUSES_INPUT.score(-min(distance, 4), port=port.name, values=refused)
+        return self._of_unnamed_values()
+
+    def _of_constant(self) -> Score:
+        design, register, system = self.design, self._register, self.design.system
+        if design.instances[design.declaration(self.words[0])] > len(self.copies):
+            return (Rule.DEAD_MEMORY_WORD if register.memory else Rule.DEAD_INSTANCE).score()
+        if register.memory and not register.unset:
+            return Rule.TABLE.score()
+        latch = (system.literal(system.words[self.words[0]][0]) >> 1) - system.circuit.first_latch
+        if len(register.bits) == 1 and 0 <= latch < len(system.circuit.latches):
+            following, reset = system.circuit.latches[latch]
+            if following == int(not reset):
+                return Rule.MARKS_THE_START.score()
+        if not design.is_verilog:
+            return Rule.CONSTANT_LATCH.score()
+        if self._naming_lines:
+            return Rule.EXPECTED_TO_CHANGE.score(line=self._naming_lines[0])
+        return Rule.CONSTANT.score()
+
+    def _of_named_value(self) -> Score:
+        register = self._register
+        tested, assigned = self._lost_among(register.compared), self._lost_among(register.assigned)
+        if tested or assigned:
+            rule = Rule.TESTED if not assigned else Rule.ASSIGNED_AND_TESTED if tested else Rule.ASSIGNED
+            value, line = next(iter((assigned or tested).items()))
+            return rule.score(line=line, value=value_text(register, value))
+        if self._naming_lines:
+            return Rule.BRANCH_WAITS.score(line=self._naming_lines[0])
+        return Rule.NAMED.score()
+
+    def _of_unnamed_values(self) -> Score:
+        values, named = self.values, named_values(self._register)
+        if self.sampled:
+            return Rule.BITS_FOLLOW.score()
+        if values.width > 2 and values.leaves_one_hot:
+            return Rule.ONE_HOT.score()
+        if values.others is not None and all(value in named for value in values.others):
+            return Rule.UNUSED_CODES.score()
+        peak = values.peak
+        if peak in named:
+            return Rule.NAMED_BOUND.score(peak=peak)
+        stuck = [cube[0] for cube in self.copies[0] if len(cube) == 1]
+        if len(stuck) == len(self.copies[0]) and any(map(self.design.system.has_logic_for, stuck[:4])):
+            return (Rule.IDLE_LOGIC if peak is None else Rule.IDLE_TOP_BITS).score()
+        if peak is not None:
+            return Rule.PEAK.score(peak=peak)
+        if values.share <= _SMALL_HOLE:
+            return Rule.FEW_MISSING.score()
+        if len(values.whole_bits) == len(values.patterns):
+            return Rule.STUCK_BITS.score()
+        return Rule.SOME_VALUES.score()
+
+    def _of_relation(self) -> Score:
+        registers = [self.design.registers[word] for word in self.words]
+        cubes = self.copies[0]
+        if self.named:
+            lines = self._naming_lines
+            return Rule.AWAITED_RELATION.score(waiter=f"the branch at {lines[0]}" if lines else "the source")
+        if self.exclusive:
+            return Rule.EXCLUSIVE_FLAGS.score()
+        if self.sampled:
+            return Rule.CHANCE_RELATION.score(-min(len(registers), 8) / 2)
+        if all(len(register.bits) == 1 for register in registers) and len(cubes) * 2 == 1 << len(registers):
+            return Rule.COPY.score()
+        # A lone missing combination is more of a surprise than a register that follows another.
+        loneliness = 1 / len(cubes)
+        # Registers of different instances have less reason to be free of each other's resets and handshakes.
+        apart = len({register.name.rpartition(".")[0] for register in registers}) - 1
+        if len(registers) == 2:
+            return Rule.PAIR.score(10 * loneliness - 6 * apart)
+        return Rule.TRIPLE.score(8 * loneliness - 4 * apart)

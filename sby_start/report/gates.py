@@ -1,0 +1,40 @@
+"""What fails a run, and when finding nothing is no pass."""
+
+from __future__ import annotations
+
+from typing import Literal, get_args
+
+from sby_start.report.records import Finding, Report
+
+Gate = Literal["unwanted", "high", "suspect"]
+GATES: tuple[Gate, ...] = get_args(Gate)
+FEW_CYCLES = 100
+"""Assumptions that end every run sooner are a mistake. Later, they may just keep a counter from wrapping."""
+
+
+def failing(report: Report, gate: Gate) -> list[Finding]:
+    """What fails a run. A bounded or sampled suspect never does: it comes and goes with the seed."""
+    return [
+        finding
+        for finding in report.findings
+        if finding.verdict == "unwanted"
+        or (
+            (finding.verdict, finding.status) == ("suspect", "proved")
+            and not finding.sampled
+            and (gate == "suspect" or (gate, finding.priority) == ("high", "high"))
+        )
+    ]
+
+
+def reason_not_to_pass(report: Report, cycles: int = FEW_CYCLES) -> str | None:
+    """Why it means nothing if no finding fails the gate. The assumptions must allow a run of `cycles`."""
+    if report.ended in ("interrupted", "running"):
+        return "the run was interrupted, so it does not count as a pass"
+    if report.ended == "failed":
+        return f"the run does not count as a pass: {report.failure}"
+    if report.longest_run is not None and report.longest_run < cycles:
+        return (
+            f"the run does not count as a pass: no run is longer than {report.longest_run} cycles; "
+            "loosen the assumptions that the warning names"
+        )
+    return None

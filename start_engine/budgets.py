@@ -1,0 +1,73 @@
+"""How much effort each part of the search may spend, and why. No proof depends on any of these."""
+
+# Proofs
+ATTEMPT_SECONDS = (0.7, 1.7, 2.5, 8.0)
+"""For a small batch of a small design. Most cubes fall to the first. The second needs a whole second."""
+BATCH_CUBES = 3000
+"""Cubes help each other's induction, but PDR shares its time among all of a batch."""
+BATCH_BITS = 6000
+"""A batch over more state bits has a cone that ABC takes seconds to simplify."""
+SCOUTED_FROM = 50
+"""With more cubes than four times this, a few scouts go to bounded model checking first."""
+USUAL_SECONDS = 60
+"""The default time limit. In a longer search, the later attempts grow in proportion."""
+WATCHED_CUBES = 5000
+"""Simulation looks for so many open cubes at once. More would cost more than the run."""
+SIMULATION_SECONDS = 30.0
+"""A simulation takes a fraction of a second, so this only tells when its worker has hung."""
+
+# Simulation
+QUIET_RUNS = 2
+"""One run with nothing new may be chance. So many in a row end the warm-up."""
+WARM_UP_SECONDS = 0.7
+"""Simulation refutes guesses more cheaply than ABC, but the first finding waits for it."""
+LONGEST_RUN = 4096
+"""Cycles. A 12-bit counter wraps in one run, and slower ones go on from where it ends."""
+LONG_RUN_EVERY = 3
+"""Of so many runs beside the proofs, one is long. Short ones spread wider for their cost."""
+FRUITLESS_RUNS = 15
+"""After so many runs with nothing new, simulation rests until there are new cubes to try."""
+
+# The sweep
+SWEEP_PASSES = 12
+"""Each pass can halve the gaps of a word, and gaps are sought in at most 12 bits."""
+CONDITION_SECONDS = 3.0
+"""For the states that all unmet branches wait for. One takes a few milliseconds."""
+RELATIONS_AT_ONCE = 3000
+"""One full batch for ABC. Its traces then thin out the next."""
+MOST_RELATIONS = 20_000
+"""Relations rank low, and more than this would only slow the merging of findings."""
+
+# PQE
+PQE_PROBLEM_SECONDS = 0.4
+"""For each four cycles of an unrolling. Many cheap targets find more than a few hard ones."""
+PQE_JOB_SECONDS = 0.1
+"""Quick problems are bundled into jobs of about this length, since sending one costs too."""
+MOST_ADDED_BACK = 3
+"""A clause that needs more literals back to fit the pool describes one run, and no invariant."""
+
+# The reference
+MITER_SECONDS = (1.5, 4.0)
+"""To prove the registers equal by induction, and then to find where the others part."""
+REFERENCE_SAMPLES = 400
+"""States that are compared in one round. The main process does this, and must stay responsive."""
+REFERENCE_GUESSES = 60
+"""Each guess of a round has a run to replay, and these fit the 64 lanes of one word."""
+LONGEST_GUESS = 16
+"""Literals. A longer cube tells runs apart by their data, and is seldom lost."""
+MIRRORINGS = 4
+"""Rounds in which the design replays the reference's runs, before ABC sees what is left."""
+PARTINGS = 8
+"""The shortest runs in which the designs part. Longer ones mostly repeat them."""
+IDLE_ROUNDS = 3
+"""So many rounds in a row with no new guess end the comparison."""
+MOST_CONTROL_BITS = 800
+"""A whole state is one cube, and ABC gains little from a longer one."""
+
+# Widening
+WIDENING_SECONDS = 1.5
+"""The narrow cube is proved already, so a wider one is worth only a short attempt."""
+WIDENING_ROUNDS = 8
+"""Each round learns from the traces of the last. Later ones drop few bits."""
+MOST_WIDENED = 2
+"""Lost states of one batch mostly widen to the same cube."""
