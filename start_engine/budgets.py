@@ -71,3 +71,23 @@ WIDENING_ROUNDS = 8
 """Each round learns from the traces of the last. Later ones drop few bits."""
 MOST_WIDENED = 2
 """Lost states of one batch mostly widen to the same cube."""
+
+# Traps
+TRAP_CYCLES = 64
+"""A register that keeps its value for so long in 64 random runs is worth a SAT question."""
+TRAP_STARTS = 64
+"""The states that one job goes on from. Each takes a word of lanes."""
+TRAP_JOBS = 3
+"""In one round. The values that are seldom left come first, so later jobs find little."""
+TRAP_SECONDS = 2.0
+"""For the SAT questions of one job."""
+TRAP_PROOFS = 3
+"""The starts of a job that go to ABC, where induction fails. Most are only slow to move on."""
+TRAP_PROOF_SECONDS = 0.7
+"""For each of them. A proof that takes longer is mostly a timer that has yet to run out."""
+TRAP_EXCUSES = 2
+"""A value that was held on purpose from so many starts is not looked at again in that job."""
+
+# Differences
+DIFFERENCE_CYCLES = 48
+"""How long after an event its effect is awaited at the outputs: enough for a pipeline or a short frame."""

@@ -7,3 +7,7 @@ class InputError(Exception):
 
 class ToolError(Exception):
     """A program that the engine relies on is missing or has failed."""
+
+
+class JobLost(Exception):
+    """A worker or its ABC crashed, hung or ran out of memory. The message says which."""

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import accumulate, chain, islice, pairwise
 
-from start_engine.circuit.aig import TRUE, Builder, Circuit
-from start_engine.cubes import Cube
+from start_engine.circuit.aig import TRUE, Builder, Circuit, Latch
+from start_engine.cubes import Cube, cube_of
 
 Word = tuple[int, ...]
 """The state bits of one register, least significant first."""
@@ -35,6 +36,11 @@ class System:
     """More literals for simulation to watch, and to steer towards when they are rare."""
     storage: frozenset[int] = frozenset()
     """The variables that hold memories, if these are large enough to swamp the rest. Few proofs need them."""
+    signals: tuple[tuple[int, ...], ...] = ()
+    """The literals of further words that are no state, such as outputs. They may read the inputs.
+
+    Cubes may speak of them: their bits and words are numbered on from those of the state.
+    """
 
     @classmethod
     def of_latches(cls, circuit: Circuit) -> System:
@@ -44,9 +50,39 @@ class System:
     def assuming(self, constraints: tuple[int, ...]) -> System:
         return replace(self, circuit=replace(self.circuit, constraints=constraints))
 
+    def running_from(self, latches: Iterable[bool]) -> System:
+        """The system that starts with these values in its latches, and is never reset."""
+        circuit = self.circuit
+        started = tuple(
+            Latch(old.next, bool(value)) for old, value in zip(circuit.latches, latches, strict=True)
+        )
+        constraints = (*circuit.constraints, *(reset ^ 1 for reset in self.resets))
+        return replace(self, circuit=replace(circuit, latches=started, constraints=constraints))
+
+    @cached_property
+    def literals(self) -> tuple[int, ...]:
+        """That of each bit of the state, and then of the signals."""
+        return (*self.state, *chain.from_iterable(self.signals))
+
+    @cached_property
+    def every_word(self) -> tuple[Word, ...]:
+        """Those of the state, and then of the signals."""
+        ends = accumulate(map(len, self.signals), initial=len(self.state) + 1)
+        return (*self.words, *(tuple(range(begin, end)) for begin, end in pairwise(ends)))
+
+    def is_about_state(self, cube: Cube) -> bool:
+        return not cube or abs(cube[-1]) <= len(self.state)
+
+    def signal_cube(self, word: int, literals: Iterable[int]) -> Cube | None:
+        """The cube that says that some literals of the circuit are true, if a signal has them all."""
+        own = self.every_word[word] if len(self.words) <= word < len(self.every_word) else ()
+        bits = {self.literal(bit): bit for each in own for bit in (each, -each)}
+        found = [bits.get(literal, 0) for literal in literals]
+        return cube_of(found) if all(found) else None
+
     def literal(self, bit: int) -> int:
         """The circuit's literal for a literal of a cube."""
-        return self.state[abs(bit) - 1] ^ (bit < 0)
+        return self.literals[abs(bit) - 1] ^ (bit < 0)
 
     def words_of(self, cube: Cube) -> tuple[int, ...]:
         """The indexes of the words that a cube speaks of, ascending."""
@@ -54,12 +90,18 @@ class System:
 
     @cached_property
     def _word_of(self) -> dict[int, int]:
-        return {bit: index for index, word in enumerate(self.words) for bit in word}
+        return {bit: index for index, word in enumerate(self.every_word) for bit in word}
 
     @cached_property
     def watched(self) -> dict[int, int]:
         """The variables that are kept for each reachable state, with their rows. Latches come first."""
-        literals = (*self.circuit.latch_literals, *self.state, *self.events, *self.circuit.bads)
+        literals = (
+            *self.circuit.latch_literals,
+            *self.state,
+            *self.events,
+            *self.circuit.bads,
+            *self.literals,
+        )
         return {variable: row for row, variable in enumerate(dict.fromkeys(x >> 1 for x in literals))}
 
     def reads(self, word: int) -> list[int]:
@@ -106,4 +148,4 @@ class System:
     @cached_property
     def _owners(self) -> dict[int, int]:
         """The word that each variable of the state belongs to."""
-        return {self.literal(bit) >> 1: word for bit, word in self._word_of.items() if self.literal(bit) >> 1}
+        return {literal >> 1: self._word_of[bit] for bit, literal in enumerate(self.state, 1) if literal >> 1}

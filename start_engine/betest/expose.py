@@ -39,7 +39,7 @@ def expose(
     simulator = Simulator(reference.circuit)
 
     def exposure(trace: Trace, changed_bits: int | None) -> Exposure | None:
-        cycles = _dependable_length(reference, simulator, cubes, trace, driven)
+        cycles = dependable_length(reference, simulator, cubes, trace, driven)
         return Exposure(trace.first(cycles), changed_bits, True) if cycles else None
 
     if found := exposure(near_miss, 0):
@@ -54,7 +54,7 @@ def expose(
     return Exposure(known[0], None, False)
 
 
-def _dependable_length(
+def dependable_length(
     system: System, simulator: Simulator, cubes: Sequence[Cube], trace: Trace, driven: Collection[int]
 ) -> int:
     """The cycles that a trace takes to reach a cube under 64 choices of undefined values, or 0."""

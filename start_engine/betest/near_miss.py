@@ -39,7 +39,7 @@ def anchors(pool: Pool, cubes: Sequence[Cube]) -> NDArray[np.intp]:
     system = pool.system
     sets = [pool.nearest(order) for cube in cubes[:4] for order in (cube, cube[::-1])]
     for index in system.words_of(cubes[0]):
-        word = system.words[index]
+        word = system.every_word[index]
         if changing := pool.changing(index):
             others = [bit for bit in cubes[0] if abs(bit) not in word]
             sets += changing, pool.nearest(others, changing), pool.nearest(cubes[0], changing)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -52,7 +52,9 @@ ROUNDS = (
 
 
 class Targets:
-    def __init__(self, pool: Pool, hints: Hints, seed: int) -> None:
+    def __init__(self, pool: Pool, hints: Hints, seed: int, signals: Sequence[int] = ()) -> None:
+        """With `signals`, those words take the place of the state's, each on its own."""
+        self._signals = signals
         self._pool = pool
         self._system = pool.system
         self._hints = hints
@@ -61,11 +63,13 @@ class Targets:
 
     def problems(self, scope: Scope, depth: int, bits: int, whole_families: bool) -> Iterator[Problem]:
         """Made one at a time, so that each has the use of all the states known by then."""
+        if self._signals and (scope is not Scope.WORD or whole_families):
+            return
         if scope is Scope.GUARD:
             yield from (p for guard in self._hints.guards for p in self._guard_problems(guard, depth))
             return
-        words = self._system.words
-        chosen = (index for index in range(len(words)) if whole_families or self._hints.leads(index))
+        words, indexes = self._system.every_word, self._signals or range(len(self._system.words))
+        chosen = (index for index in indexes if whole_families or self._hints.leads(index))
         for index in sorted(chosen, key=lambda index: (index not in self._hints.urgent, -len(words[index]))):
             observed = self._observed(scope, index)
             if not is_full(self._pool, observed):
@@ -74,7 +78,7 @@ class Targets:
                 yield self._problem(index, depth, observed)._replace(bits=literals)
 
     def _observed(self, scope: Scope, index: int) -> tuple[int, ...]:
-        words, urgent = self._system.words, self._hints.urgent
+        words, urgent = self._system.every_word, self._hints.urgent
         if scope is Scope.URGENT:
             around = sorted(urgent, key=lambda other: abs(other - index))[:_URGENT_WORDS]
             return tuple(bit for word in sorted(around) for bit in words[word]) if index in urgent else ()

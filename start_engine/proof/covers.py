@@ -37,7 +37,7 @@ def blockers(
             if length not in windows:
                 windows[length] = _Window(system, sets, length)
             if blamed := windows[length].blame(cover):
-                if _misses_at_first(system, cover, reset_steps + length - 1, deadline):
+                if misses_at_first(system, cover, reset_steps + length - 1, deadline):
                     found[index] = blamed
                 break
     return found
@@ -79,7 +79,7 @@ def _reach_into_past(system: System, cover: int, registers: set[int]) -> int:
     return _LONGEST_WINDOW
 
 
-def _misses_at_first(system: System, cover: int, cycles: int, deadline: float) -> bool:
+def misses_at_first(system: System, cover: int, cycles: int, deadline: float) -> bool:
     """Whether it is proved that no run hits the cover in its first cycles."""
     frames = Frames.from_power_up(system)
     for cycle in range(cycles):

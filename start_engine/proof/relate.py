@@ -57,3 +57,19 @@ def causes(system: System, sets: Sequence[States], seconds: float) -> dict[int, 
         if needed := frames.needed(entered, [literal for literal in away if literal != own]):
             found[index] = [away[literal] for literal in needed]
     return found
+
+
+def explanations(
+    system: System, sets: Sequence[States], effects: Sequence[States], seconds: float
+) -> dict[int, list[int]]:
+    """For each effect that needs a state of the sets in its own cycle, a minimal list of those sets."""
+    deadline = time.thread_time() + seconds
+    frames = Frames(system)
+    away = frames.selectors([-frames.inside(cubes, 0) for cubes in sets])
+    found = {}
+    for index, cubes in enumerate(effects):
+        if time.thread_time() > deadline:
+            break
+        if needed := frames.needed([frames.literal(system.counted), frames.inside(cubes, 0)], list(away)):
+            found[index] = [away[literal] for literal in needed]
+    return found

@@ -57,7 +57,7 @@ def explore(system: System, plan: Plan, coverage: Coverage, cubes: Sequence[Cube
     noise, words = Noise(plan.seed), plan.start.shape[1]
     inputs = np.concatenate((plan.script, random_inputs(system, plan.cycles, plan.habit, noise)))
     moved = np.concatenate((plan.scripted, np.full((plan.cycles, words), ONES)))
-    values = _simulate(system, plan, inputs, moved, noise)
+    values = simulate_lanes(system, plan, inputs, moved, noise)
     skipped = len(inputs) - len(values)
     valid = (values[:, -1] & moved[skipped:]).ravel()
     table = np.concatenate((values[:, :-1], _changes(system, values, inputs[skipped:])), axis=1)
@@ -74,7 +74,7 @@ def explore(system: System, plan: Plan, coverage: Coverage, cubes: Sequence[Cube
     return Run(inputs, moved, pack(samples.columns(kept)), places, len(frontier))
 
 
-def _simulate(system: System, plan: Plan, inputs: Words, moved: Words, noise: Noise) -> Words:
+def simulate_lanes(system: System, plan: Plan, inputs: Words, moved: Words, noise: Noise) -> Words:
     """The watched variables and `counted` in the last cycles that fit. Mends `inputs` and `moved`."""
     simulator = Simulator(system.circuit)
     rows = simulator.rows([*(2 * variable for variable in system.watched), system.counted])

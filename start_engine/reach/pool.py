@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from start_engine.circuit.simulate import Bits, Trace, Words, pack, unpack
+from start_engine.cubes import Cube
 from start_engine.reach.explore import Run
 from start_engine.reach.novelty import Coverage
 from start_engine.reach.samples import Samples, as_set, members
@@ -90,6 +92,17 @@ class Pool(Samples):
         """The inputs in the sample's own cycle, or up to so many cycles before it."""
         run, cycle, lane, _ = self._places[sample].tolist()
         return _lane(self._histories[run].inputs[max(cycle - earlier, 0)], lane)
+
+    def ways_to(self, cubes: Iterable[Cube], most: int) -> list[Trace]:
+        """Known runs into the cubes: the shortest, then a spread of others."""
+        samples = 0
+        for cube in cubes:
+            samples |= self.where(cube)
+        if not samples:
+            return []
+        listed = sorted(members(samples).tolist(), key=self.depth)
+        chosen = listed[: -(-most // 2)] + listed[:: -(-2 * len(listed) // most)]
+        return [self.trace(sample) for sample in list(dict.fromkeys(chosen))[:most]]
 
     def trace(self, sample: int) -> Trace:
         parts = [self.inputs(sample)[None]]

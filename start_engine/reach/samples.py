@@ -55,8 +55,8 @@ class Samples:
         return self._by_bit[bit]
 
     def changing(self, word: int) -> int:
-        """The samples after which a word changes, other than by a reset."""
-        return self.row(len(self.system.watched) + word)
+        """The samples after which a word changes, other than by a reset. None are known for a signal."""
+        return self.row(len(self.system.watched) + word) if word < len(self.system.words) else 0
 
     def where(self, cube: Iterable[int]) -> int:
         samples = self.everything

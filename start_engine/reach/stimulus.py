@@ -9,6 +9,8 @@ import numpy as np
 from start_engine.circuit.simulate import ONES, Words
 from start_engine.system import System
 
+_STRETCH = 16
+
 
 class Noise:
     """Words of random bits."""
@@ -49,4 +51,14 @@ def random_inputs(system: System, cycles: int, habit: Words, noise: Noise) -> Wo
     for reset in system.resets:
         asserted = noise((cycles, words), 32) & noise(lanes, 8)
         values[:, (reset >> 1) - 1] = asserted ^ ONES if reset & 1 else asserted
+    return values
+
+
+def restless_inputs(system: System, cycles: int, words: int, noise: Noise) -> Words:
+    """Random inputs in which each lane changes its ways every few cycles, and no reset is asserted."""
+    shape = (system.circuit.inputs, words)
+    stretches = [random_inputs(system, _STRETCH, noise(shape), noise) for _ in range(0, cycles, _STRETCH)]
+    values: Words = np.concatenate(stretches)[:cycles]
+    for reset in system.resets:
+        values[:, (reset >> 1) - 1] = ONES if reset & 1 else 0
     return values

@@ -35,6 +35,8 @@ class Ledger:
         self.refuted = 0
         self.swept: set[Cube] = set()
         """What the sweep has proposed, whoever proved it. Only this is the same for every seed."""
+        self.enabling: dict[int, list[Cube]] = {}
+        """The states that each condition waits for, of those that simulation never made true."""
         self._index = CubeIndex()
 
     def is_lost(self, cube: Cube) -> bool:

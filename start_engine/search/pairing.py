@@ -29,12 +29,12 @@ class Pairing:
 
     @cached_property
     def bits(self) -> dict[int, int]:
-        words = ((self.ours.words[a], self.theirs.words[b]) for a, b in self.words.items())
+        words = ((self.ours.every_word[a], self.theirs.every_word[b]) for a, b in self.words.items())
         return {ours: theirs for pair in words for ours, theirs in zip(*pair, strict=False)}
 
     def extra_bits(self, word: int) -> tuple[int, ...]:
         """The bits that their word has beyond ours."""
-        return self.theirs.words[self.words[word]][len(self.ours.words[word]) :]
+        return self.theirs.every_word[self.words[word]][len(self.ours.every_word[word]) :]
 
     def matches(self, cube: Cube) -> bool:
         return all(word in self.words for word in self.ours.words_of(cube))
@@ -109,7 +109,7 @@ class Pairing:
             return images[side][literal >> 1] ^ (literal & 1)
 
         def differs(word: int, other: int) -> int:
-            pairs = zip(self.ours.words[word], self.theirs.words[other], strict=False)
+            pairs = zip(self.ours.every_word[word], self.theirs.every_word[other], strict=False)
             sides = ((copied(0, self.ours.literal(a)), copied(1, self.theirs.literal(b))) for a, b in pairs)
             return builder.any_of(builder.differ(*pair) for pair in sides)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 from collections import Counter
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -14,11 +14,11 @@ from start_engine.candidates.hints import Hints
 from start_engine.candidates.take_out import Harvest, Problem, take_out_all
 from start_engine.candidates.targets import ROUNDS, Round, Targets
 from start_engine.cubes import Cube
+from start_engine.errors import JobLost
 from start_engine.pqe.solver import Strategy
 from start_engine.search.prover import FIRST_ATTEMPTS, Prover
 from start_engine.search.tasks import together
 from start_engine.search.troubles import TRIES
-from start_engine.workers.base import JobLost
 
 _Guess = tuple[Cube, Round]
 
@@ -37,13 +37,20 @@ class Bookmark:
 
 class PqeGenerator:
     def __init__(
-        self, prover: Prover, hints: Hints, strategy: Strategy, depth: int | None, seed: int, start: Bookmark
+        self,
+        prover: Prover,
+        hints: Hints,
+        strategy: Strategy,
+        depth: int | None,
+        seed: int,
+        start: Bookmark,
+        signals: Sequence[int] = (),
     ) -> None:
         self._prover = prover
         self._hints = hints
         self._strategy = strategy
         self._depth = depth
-        self._targets = Targets(prover.pool, hints, seed)
+        self._targets = Targets(prover.pool, hints, seed, signals)
         self._pending: asyncio.Queue[_Guess] = asyncio.Queue()
         self._stubborn: asyncio.Queue[_Guess] = asyncio.Queue()
         self._fruitful: set[tuple[int, ...]] = set()

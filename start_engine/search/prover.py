@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from start_engine import budgets
 from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
-from start_engine.errors import ToolError
+from start_engine.errors import JobLost, ToolError
 from start_engine.proof.prove import Method, Outcome, prove
 from start_engine.reach.explore import Plan, explore
 from start_engine.reach.plans import MOST_LANES, Planner
@@ -23,7 +23,7 @@ from start_engine.search.ledger import Ledger, Origin
 from start_engine.search.tasks import together
 from start_engine.search.troubles import TRIES, Troubles
 from start_engine.system import System
-from start_engine.workers.base import JobLost, Workers
+from start_engine.workers.base import Workers
 
 Item = TypeVar("Item")
 
@@ -165,6 +165,12 @@ class Prover:
             await self.wander()
         await self.attempt(new, origin, range(attempts))
         return bool(new)
+
+    async def insist(self, cubes: Sequence[Cube], origin: Origin) -> None:
+        """Make every attempt on the cubes, until each is proved or reached."""
+        await self.decide(cubes, origin)
+        while await self.persist(cubes):
+            pass
 
     async def attempt(self, cubes: list[Cube], line: str, rungs: range) -> None:
         for rung in rungs:

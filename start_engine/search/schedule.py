@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import time
-from collections.abc import Awaitable, Collection, Mapping, Sequence
+from collections.abc import Awaitable, Collection, Sequence
 from itertools import count
 
 from start_engine import budgets
@@ -16,7 +16,7 @@ from start_engine.search.ledger import Origin
 from start_engine.search.pqe_generator import Bookmark, PqeGenerator
 from start_engine.search.prover import Prover
 from start_engine.search.sweep_generator import SweepGenerator
-from start_engine.search.tasks import together
+from start_engine.search.tasks import together, wait_at_most
 
 _POLL_SECONDS = 0.05
 _BACKGROUND = "background"
@@ -37,18 +37,25 @@ class Schedule:
         self._generators = generators
         self.sweep = SweepGenerator(prover, hints)
         self.pqe = PqeGenerator(prover, hints, strategy, depth, seed, start or Bookmark())
-
-    @property
-    def enabling(self) -> Mapping[int, Sequence[Cube]]:
-        """The states that each unmet condition waits for."""
-        return self.sweep.enabling
+        self.generated = asyncio.Event()
+        """Set once the generators have nothing more to propose."""
 
     async def run(self, *others: Awaitable[object]) -> None:
         """The pool must hold a state already: see `find_a_state`."""
         lines = [self._sweep()] if "sweep" in self._generators else []
         if "pqe" in self._generators:
             lines.append(self.pqe.run())
-        await simulating(self._prover, self._generate_then_finish(*lines, *others))
+        await simulating(self._prover, self._generate_then_finish(self._generate(lines), *others))
+
+    async def head_start(self, seconds: float) -> None:
+        """Let the generators work alone for so long, and in any case until ABC has answered them once."""
+        await wait_at_most(self.generated, seconds)
+        while not self._prover.answers and not self.generated.is_set():
+            await wait_at_most(self.generated, _POLL_SECONDS)
+
+    async def _generate(self, lines: Sequence[Awaitable[object]]) -> None:
+        await together(*lines)
+        self.generated.set()
 
     def gap(self, *, timed_out: bool) -> str | None:
         """Why finding nothing would mean nothing here: the tools failed, or the search never got going."""
@@ -86,9 +93,7 @@ async def find_a_state(prover: Prover) -> bool | None:
     await prover.wander(prover.planner.cycles // 4)
     if not prover.pool.everything:
         await prover.wander()
-    await prover.decide([()], "sweep")
-    while await prover.persist([()]):
-        pass
+    await prover.insist([()], "sweep")
     if not prover.pool.everything and not prover.ledger.is_lost(()) and (gap := prover.gap()):
         raise ToolError(f"no first state was found, because {gap}")
     return True if prover.pool.everything else False if prover.ledger.is_lost(()) else None

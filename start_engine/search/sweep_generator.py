@@ -30,8 +30,6 @@ class SweepGenerator:
         self._relations_kept = 0
         self.swept: set[int] = set()
         """The words that have had their first attempt."""
-        self.enabling: dict[int, list[Cube]] = {}
-        """The states that each condition waits for, of those that simulation never made true."""
 
     async def run(self) -> None:
         """Each step is best taken once the last has settled, but a large design cannot wait for that."""
@@ -62,6 +60,12 @@ class SweepGenerator:
             if not any([await self._pass(self._plain), await self._pass(self._representatives)]):
                 break
 
+    async def signals(self, words: list[int]) -> None:
+        """The same for some words that are no state."""
+        for _ in range(budgets.SWEEP_PASSES):
+            if not await self._pass(words):
+                break
+
     def leading_cubes(self) -> list[Cube]:
         """The open cubes, without those about the bulk of a large memory."""
         words_of = self._prover.system.words_of
@@ -72,7 +76,9 @@ class SweepGenerator:
         prover = self._prover
         cubes: list[Cube] = []
         for count, index in enumerate(words, 1):
-            cubes += sweep_word(prover.pool, prover.system.words[index], self._hints.named.get(index, ()))
+            cubes += sweep_word(
+                prover.pool, prover.system.every_word[index], self._hints.named.get(index, ())
+            )
             if count % _BREATH == 0:
                 await asyncio.sleep(0)
         new = prover.ledger.admit(cubes, "sweep")
@@ -86,7 +92,9 @@ class SweepGenerator:
             pass
 
     def _is_simple(self, cube: Cube) -> bool:
-        return len(self._prover.system.words_of(cube)) == 1 or any(cube in c for c in self.enabling.values())
+        return len(self._prover.system.words_of(cube)) == 1 or any(
+            cube in c for c in self._prover.ledger.enabling.values()
+        )
 
     async def _conditions(self) -> None:
         prover = self._prover
@@ -95,8 +103,10 @@ class SweepGenerator:
         ]:
             job = partial(enabling_states, prover.system, unmet, budgets.CONDITION_SECONDS)
             what = "The study of dead branches"
-            self.enabling = await prover.run("sweep", what, budgets.CONDITION_SECONDS, job, vital=True) or {}
-        named = [cube for cubes in self.enabling.values() for cube in cubes]
+            self._prover.ledger.enabling = (
+                await prover.run("sweep", what, budgets.CONDITION_SECONDS, job, vital=True) or {}
+            )
+        named = [cube for cubes in self._prover.ledger.enabling.values() for cube in cubes]
         await prover.decide(named, "sweep")
         # The source may name more than is needed. If the wider cube fails, the narrow one still stands.
         await prover.decide(

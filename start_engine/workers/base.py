@@ -11,12 +11,10 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, Self, TypeVar, cast
 
+from start_engine.errors import JobLost
+
 Result = TypeVar("Result")
 _GRACE_SECONDS = 10
-
-
-class JobLost(Exception):
-    """The worker crashed, hung or ran out of memory. The message says which."""
 
 
 class Workers(ABC):

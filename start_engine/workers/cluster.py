@@ -9,9 +9,9 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError
 from typing import Any
 
-from start_engine.errors import InputError, ToolError
+from start_engine.errors import InputError, JobLost, ToolError
 from start_engine.system import System
-from start_engine.workers.base import JobLost, Workers
+from start_engine.workers.base import Workers
 
 _CONNECT_SECONDS = 10.0
 _CLOSE_SECONDS = 1.5

@@ -18,8 +18,9 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
+from start_engine.errors import JobLost
 from start_engine.system import System
-from start_engine.workers.base import JobLost, Workers
+from start_engine.workers.base import Workers
 
 
 class _Shared(NamedTuple):

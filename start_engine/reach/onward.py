@@ -1,0 +1,70 @@
+"""Random runs that go on from given states and are never reset, and what stays the same in them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from start_engine import budgets
+from start_engine.circuit.simulate import ONES, Bits, broadcast, unpack
+from start_engine.cubes import Cube, cube_of, value_cube
+from start_engine.reach.explore import Plan, simulate_lanes
+from start_engine.reach.novelty import NARROW
+from start_engine.reach.stimulus import Noise, restless_inputs
+from start_engine.system import System
+
+_FEW_VALUES = 16
+_SHORTEST_RUN = 8
+"""If the assumptions end every run sooner, it is they that keep the registers from changing."""
+
+
+class OnwardRuns:
+    """There are 64 runs from each start, which is known by its place."""
+
+    def __init__(self, system: System, starts: Bits, seed: int) -> None:
+        """`starts` has a row of latch values for each."""
+        self._system = system
+        cycles, noise, latches = budgets.TRAP_CYCLES, Noise(seed), broadcast(starts.T)[:, :, 0]
+        self._inputs = restless_inputs(system, cycles, len(starts), noise)
+        self._moved = np.full((cycles, len(starts)), ONES)
+        plan = Plan(latches, self._inputs[0], self._inputs[:0], self._moved[:0], cycles, 0, seed)
+        values = simulate_lanes(system.running_from(starts[0]), plan, self._inputs, self._moved, noise)
+        self._state = values[:, [system.watched[literal >> 1] for literal in system.state]]
+        self._state[:, [place for place, literal in enumerate(system.state) if literal & 1]] ^= ONES
+
+    def longest(self, start: int) -> Bits | None:
+        """The inputs of the longest run, unless even that is short."""
+        moved = unpack(self._moved[:, start, None])
+        lane = int(moved.sum(axis=0).argmax())
+        inputs: Bits = unpack(self._inputs[:, :, start, None])[moved[:, lane], :, lane]
+        return inputs if len(inputs) >= _SHORTEST_RUN else None
+
+    def frozen(self, start: int) -> dict[int, Cube]:
+        """The value of each word that never changes."""
+        steady = self._steady_bits(start, 0)
+        words = enumerate(self._system.words)
+        return {
+            index: tuple(steady[bit] for bit in word) for index, word in words if steady.keys() >= set(word)
+        }
+
+    def settled(self, start: int) -> dict[int, list[Cube]]:
+        """The values that each word keeps to in the second half, if it does not take them all."""
+        half = len(self._state) // 2
+        steady, moved = self._steady_bits(start, half), unpack(self._moved[half:, start, None])
+        found = {}
+        for index, word in enumerate(self._system.words):
+            if 1 < len(word) <= NARROW:
+                bits = unpack(self._state[half:, word[0] - 1 : word[-1], start, None]).transpose(0, 2, 1)
+                values = np.unique(bits[moved] @ (1 << np.arange(len(word)))).tolist()
+                if 0 < len(values) <= min(_FEW_VALUES, (1 << len(word)) - 1):
+                    found[index] = [value_cube(word, value) for value in values]
+                    continue
+            if cube := cube_of(steady[bit] for bit in word if bit in steady):
+                found[index] = [cube]
+        return found
+
+    def _steady_bits(self, start: int, since: int) -> dict[int, int]:
+        """The cube literal of each bit that has one value from a cycle on."""
+        state, moved = self._state[since:, :, start], self._moved[since:, start, None]
+        ever_set, ever_clear = (np.bitwise_or.reduce(each & moved, axis=0) != 0 for each in (state, ~state))
+        bits = (np.flatnonzero(ever_set != ever_clear) + 1).tolist()
+        return {bit: bit if ever_set[bit - 1] else -bit for bit in bits}
