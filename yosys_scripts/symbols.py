@@ -8,6 +8,7 @@ the design's asserts and assumptions, in the order listed here.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from yosys_scripts.design import Reset
 
@@ -71,6 +72,39 @@ class Branch:
     """The index of the branch that this one is nested in."""
     default: bool = False
     """Whether this is the `default` of a case."""
+    text: str = ""
+    """What the arm does, as written: `state <= REQUEST`."""
+    condition: str = ""
+    """Its test or labels, as written."""
+    form: Literal["if", "else", "case", "default", "choice", "assignment"] = "if"
+    """A `choice` is an arm of `?:`. An `assignment` is taken if it runs and is not overridden later."""
+    cause: str = ""
+    """Why it can never be taken, if that is known and looks like a mistake."""
+    related: tuple[Location, ...] = ()
+    """Other lines to cite."""
+    parameters: tuple[str, ...] = ()
+    """The parameters or ties that switch it off, if any do."""
+
+
+@dataclass(frozen=True)
+class Overflow:
+    """A place where a value that the source computes may be dropped. Deliberate wraps are left out."""
+
+    happens: Probe
+    """True in a cycle in which the value is dropped. It may be constant."""
+    source: Location
+    target: str
+    """The register, port or array."""
+    never: str
+    """The words after "never", such as `beats == 16`."""
+    cause: str
+    """The reason to print."""
+    steers: tuple[str, ...] = ()
+    """The registers whose stuck values may follow from it."""
+    sure: bool = False
+    """Whether it is a constant that cannot fit, or an index out of range."""
+    shown_by: str = ""
+    """A Verilog condition over names such as `dut.x`, true just when it happens. Empty if there is none."""
 
 
 @dataclass(frozen=True)
@@ -149,3 +183,4 @@ class Symbols:
     include_dirs: tuple[str, ...] = ()
     defines: dict[str, str | None] = field(default_factory=dict)
     """The macros that were defined from outside, by flags, file lists or the script."""
+    overflows: tuple[Overflow, ...] = ()
