@@ -169,7 +169,11 @@ def _check(design: Design, report: Path | None, cycles: int, seed: int) -> tuple
     findings = json.loads(report.read_text())["findings"] if report and report.exists() else []
     proved = [finding for finding in findings if finding["status"] == "proved"]
     faults = sorted(comparison.mismatches)[:3]
-    faults += [f"entered {f['never']}" for f in proved if entered(comparison.samples, f["cubes"])]
+    faults += [
+        f"entered {f['never']}"
+        for f in proved
+        if f.get("kind", "state") == "state" and entered(comparison.samples, f["cubes"])
+    ]
     summary = f"{comparison.cycles} cycles, {comparison.bits:,} bits compared, {comparison.unknown:,} X, "
     summary += f"{len(proved)} proofs checked"
     return "; ".join([summary, *faults]), not faults

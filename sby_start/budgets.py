@@ -20,3 +20,9 @@ SHORT_RUN = 200
 """Cycles. A test that only comes close is worth no more of a reader's time."""
 LONGEST_NEAR_MISS = 10_000
 """Cycles. Replaying a longer run would take the time of the other tests."""
+HEAD_START_SECONDS = 1.0
+"""The search for states works alone for so long. Its pool and its proofs spare the other kinds most work."""
+FIRST_HEAD_START_SECONDS = 4.0
+"""The same under `--first`, where a lost state is mostly found by then, and ends the hunt."""
+COMPARED_WAYS = 3
+"""Runs to an event after which the outputs of the two designs are compared."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, get_args
 
-from sby_start.report.records import Origin
+from sby_start.report.records import Kind, Origin
 from yosys_scripts.design import Design
 
 GENERATORS: tuple[Origin, ...] = get_args(Origin)
@@ -22,6 +22,8 @@ class HuntOptions:
     """The corrected design's files, read with the same top and settings."""
     init: Literal["zero", "any"] = "zero"
     reachable: tuple[str, ...] = ()
+    kinds: tuple[Kind, ...] = ()
+    """Empty looks for every kind."""
     first: bool = False
     depth: int | None = None
     time_limit: float = 60.0

@@ -15,7 +15,7 @@ from typing import Any
 
 import msgspec
 
-from sby_start.report.records import Pattern
+from sby_start.report.records import Kind, Pattern
 from start_engine.errors import InputError
 from start_engine.text import decode, encoding_of, read_bytes
 
@@ -29,12 +29,13 @@ format = {FORMAT}
 
 @dataclass(frozen=True)
 class Waiver:
-    """Says that the states in `cubes` are unreachable on purpose."""
+    """Says that a finding of one kind is meant. It matches by its `cubes`, or by its id if it has none."""
 
     id: str
     never: str
     cubes: tuple[Pattern, ...]
     reason: str
+    kind: Kind = "state"
 
 
 def load_waivers(path: Path) -> tuple[Waiver, ...]:
@@ -123,7 +124,7 @@ def _checked(entry: Any, place: str) -> Waiver:
         raise InputError(f"{place}: {error}; a waiver has an id, never, reason and cubes") from None
     if not waiver.reason.strip():
         raise InputError(f"{place}: the reason is empty; say why these states are unreachable on purpose")
-    if not waiver.cubes or not all(waiver.cubes):
+    if (not waiver.cubes and waiver.kind in ("state", "output")) or not all(waiver.cubes):
         raise InputError(f"{place}: a cube is missing or empty; each names at least one register")
     for cube in waiver.cubes:
         for register, bits in cube.items():
@@ -140,11 +141,10 @@ def _entry(waiver: Waiver) -> str:
         "",
         "[[waiver]]",
         f"id = {_quoted(waiver.id)}",
+        *([f"kind = {_quoted(waiver.kind)}"] if waiver.kind != "state" else []),
         f"never = {_quoted(waiver.never)}",
         f"reason = {_quoted(waiver.reason)}",
-        "cubes = [",
-        *(f"  {{ {cube} }}," for cube in cubes),
-        "]",
+        *(["cubes = [", *(f"  {{ {cube} }}," for cube in cubes), "]"] if waiver.cubes else ["cubes = []"]),
     ]
     return "\n".join(lines) + "\n"
 

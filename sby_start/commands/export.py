@@ -10,7 +10,8 @@ import click
 from sby_start.commands.deadline import deadline
 from sby_start.commands.flags import PATH, optional_time_limit
 from sby_start.report import phrases
-from sby_start.report.reading import find
+from sby_start.report.reading import find, fold
+from sby_start.report.records import Finding, Report
 from sby_start.report.store import load_options, load_report
 from start_engine.errors import InputError
 
@@ -68,7 +69,7 @@ def export(
     report = load_report(folder)
     if report.model.init == "aiger":
         raise InputError(f"{folder}: is a hunt of an AIGER file, and only Verilog can take properties")
-    asked = list({each.id: each for each in (find(report, key) for key in keys)}.values()) or report.findings
+    asked = _named(report, keys) or report.findings
     with deadline(time_limit, "nothing was exported within the time limit; raise it, or lower --depth"):
         chosen = select(asked, load_options(folder).design, kind, depth)
     left_out = [f"{phrases.count(number, 'finding')}: {why}" for why, number in chosen.left_out.items()]
@@ -84,3 +85,13 @@ def export(
         click.echo(f"Left out {line}.")
     click.echo(f"In the .sby file, list {module} and {script} under [files],")
     click.echo(f"and put `script {script.name}` before `prep` under [script].")
+
+
+def _named(report: Report, keys: tuple[str, ...]) -> list[Finding]:
+    """A finding that is no set of values, such as a dead arm, stands for those that follow from it."""
+    following = {group.finding.id: group.consequences for group in fold(report)}
+    named: dict[str, Finding] = {}
+    for finding in (find(report, key) for key in keys):
+        stand_ins = [] if finding.cubes else [each for each in following.get(finding.id, ()) if each.cubes]
+        named |= {each.id: each for each in stand_ins or [finding]}
+    return list(named.values())

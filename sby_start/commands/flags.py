@@ -12,6 +12,7 @@ import click
 
 from sby_start.options import GENERATORS, HuntOptions
 from sby_start.report.gates import GATES
+from sby_start.report.records import KINDS
 from yosys_scripts.design import Design, Reader, Reset
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -32,12 +33,19 @@ def _assignments(_context: click.Context, flag: click.Parameter, given: tuple[st
     return values
 
 
-def _generators(_context: click.Context, _flag: click.Parameter, given: str) -> tuple[str, ...]:
-    names = tuple(dict.fromkeys(name.strip() for name in given.split(",")))
-    for name in names:
-        if name not in GENERATORS:
-            raise click.BadParameter(f"{name!r} is not one of {', '.join(GENERATORS)}")
-    return names
+def _some_of(
+    valid: tuple[str, ...],
+) -> Callable[[click.Context, click.Parameter, str | None], tuple[str, ...]]:
+    """A list with commas between."""
+
+    def parse(_context: click.Context, _flag: click.Parameter, given: str | None) -> tuple[str, ...]:
+        names = () if given is None else tuple(dict.fromkeys(name.strip() for name in given.split(",")))
+        for name in names:
+            if name not in valid:
+                raise click.BadParameter(f"{name!r} is not one of {', '.join(valid)}")
+        return names
+
+    return parse
 
 
 def _seconds(_context: click.Context, _flag: click.Parameter, given: float | None) -> float | None:
@@ -93,7 +101,10 @@ _FLAGS = (
     reference,
     click.option("--reachable", multiple=True, metavar="GLOB",
                  help="Registers whose every combination of values should be reachable. "
-                      "A memory's name covers its words."),
+                      "A memory's name covers its words. It may name an output."),
+    click.option("--kinds", callback=_some_of(KINDS), metavar="LIST",
+                 help=f"Look only for these of {','.join(KINDS)}. By default all are looked for, "
+                      "but --fail-on counts only the suspects of state."),
     click.option("--waivers", type=PATH, metavar="FILE",
                  help="Findings that are accepted, as written by `sby-start waive`."),
     fail_on,
@@ -103,7 +114,7 @@ _FLAGS = (
     time_limit,
     click.option("--depth", type=_POSITIVE, metavar="K",
                  help="The cycles that PQE unrolls. Without it, the rounds use from 1 to 10."),
-    click.option("--generators", default=",".join(GENERATORS), callback=_generators, metavar="LIST",
+    click.option("--generators", default=",".join(GENERATORS), callback=_some_of(GENERATORS), metavar="LIST",
                  show_default=True, help="Where candidates come from."),
     click.option("--strategy", type=click.Choice(["reuse", "paper"]), default=HuntOptions.strategy,
                  show_default=True, help="The PQE algorithm."),

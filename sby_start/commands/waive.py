@@ -46,7 +46,7 @@ def waive(folder: Path, keys: tuple[str, ...], reason: str, everything: bool, wa
     report = load_report(folder)
     path = waivers or load_options(folder).waivers or _DEFAULT_FILE
     chosen = _proved_suspects(report) if everything else _with_consequences(report, keys)
-    added = add_waivers(path, (Waiver(each.id, each.never, each.cubes, reason) for each in chosen))
+    added = add_waivers(path, (Waiver(each.id, each.never, each.cubes, reason, each.kind) for each in chosen))
     for waiver in added:
         click.echo(f"waived {waiver.id}: never {phrases.printable(waiver.never, 100)}")
     if added:

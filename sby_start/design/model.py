@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -12,13 +12,16 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
+from sby_start.design.drivers import driving_lines
 from sby_start.design.sources import Source
-from sby_start.report.records import Model, Pattern
+from sby_start.options import HuntOptions
+from sby_start.ports import output_words
+from sby_start.report.records import KINDS, Kind, Model, Pattern
 from sby_start.testbench import Waveform
 from start_engine.candidates.hints import Guard, Hints
 from start_engine.circuit.aig import TRUE, Circuit
 from start_engine.circuit.aiger import parse_aiger, parse_for_hunt
-from start_engine.circuit.simulate import Simulator, Trace
+from start_engine.circuit.simulate import Bits, Simulator, Trace
 from start_engine.cubes import Cube, cube_of
 from start_engine.errors import InputError
 from start_engine.search.pairing import Pairing
@@ -30,7 +33,7 @@ _OLD_AIGER = "The header is older than AIGER 1.9, so each output is taken as an 
 
 
 class DesignModel:
-    """Register i of the symbols is word i of the system."""
+    """The system's words are the registers, then the outputs, and then one bit for each condition."""
 
     def __init__(self, source: Source, init: str) -> None:
         self.is_verilog = source.symbols is not None
@@ -39,9 +42,24 @@ class DesignModel:
         else:
             circuit, self.symbols = parse_aiger(source.aiger, source.name), source.symbols
         self.init = init
+        self.texts: Mapping[str, Sequence[str]] = {}
+        """The lines of each source file, once a hunt has saved them."""
         self.registers = self.symbols.registers
         self.index_of = {register.name: index for index, register in enumerate(self.registers)}
+        self.words = (*self.registers, *output_words(self.symbols))
+        """Those that have names."""
+        self.outputs = {
+            word.name: index for index, word in enumerate(self.words) if index >= len(self.registers)
+        }
         self._probes = circuit.outputs
+        probes = [
+            *(arm.taken for arm in self.symbols.branches),
+            *(each.happens for each in self.symbols.overflows),
+        ]
+        first_bit = 1 + sum(len(word.bits) for word in self.words)
+        self._conditions = {
+            x: bit for bit, x in enumerate(dict.fromkeys(map(self.literal, probes)), first_bit)
+        }
         self.any_power_up = self._system(circuit)
         zeroed = self.symbols.unset_latches if init == "zero" else ()
         self.system = (
@@ -69,10 +87,18 @@ class DesignModel:
             ),
             events=(*map(self.literal, events), *self.covers),
             storage=frozenset(self.literal(probe) >> 1 for register in stored for probe in register.bits),
+            signals=(
+                *(tuple(map(self.literal, port.bits)) for port in symbols.outputs),
+                *((literal,) for literal in self._conditions),
+            ),
         )
 
     def literal(self, probe: int) -> int:
         return self._probes[probe]
+
+    def condition(self, probe: int) -> Cube:
+        """The cube that says that an arm is taken, or that an overflow happens."""
+        return (self._conditions[self.literal(probe)],)
 
     @cached_property
     def covers(self) -> dict[int, list[Property]]:
@@ -112,7 +138,7 @@ class DesignModel:
 
     def declaration(self, word: int) -> Hashable:
         """Equal for the words of a memory, and for one register in several instances of a module."""
-        register = self.registers[word]
+        register = self.words[word]
         if register.source is None:
             return register.name
         return register.source, (register.memory or register.name).rpartition(".")[2], len(register.bits)
@@ -126,6 +152,39 @@ class DesignModel:
     def branch_lines(self) -> dict[int, Location]:
         """The first arm that each literal stands for."""
         return {self.literal(branch.taken): branch.source for branch in reversed(self.symbols.branches)}
+
+    @cached_property
+    def driving_lines(self) -> dict[str, list[Location]]:
+        """For each output, where the top module gives it its value."""
+        return driving_lines(self.symbols, self.texts)
+
+    def arms_around(self, arm: int) -> list[int]:
+        """An arm and those that it is nested in, the innermost first."""
+        chain = [arm]
+        while (parent := self.symbols.branches[chain[-1]].parent) is not None:
+            chain.append(parent)
+        return chain
+
+    def arms_steering(self, register: Register) -> list[int]:
+        return self._arms_by_register.get(register.memory or register.name, [])
+
+    def arm_at(self, register: Register, assignment: Location) -> int | None:
+        """The innermost arm that holds an assignment to a register, as far as lines can tell."""
+        arms = self.symbols.branches
+        above = [
+            (arms[arm].source, arm)
+            for arm in self.arms_steering(register)
+            if arms[arm].source.file == assignment.file and arms[arm].source <= assignment
+        ]
+        return max(above)[1] if above else None
+
+    @cached_property
+    def _arms_by_register(self) -> dict[str, list[int]]:
+        arms = defaultdict(list)
+        for index, arm in enumerate(self.symbols.branches):
+            for name in arm.steers:
+                arms[name].append(index)
+        return dict(arms)
 
     def is_unread(self, word: int) -> bool:
         """Whether only a waveform viewer would miss a register. In a design without outputs, none is."""
@@ -157,18 +216,37 @@ class DesignModel:
                 words[name].append(index)
         return dict(words)
 
-    def matching(self, globs: Iterable[str]) -> frozenset[int]:
-        """The words that globs name. Only `*` and `?` are special, since brackets are indexes."""
+    def reachable(self, options: HuntOptions) -> frozenset[int]:
+        """The words that `--reachable` names. A kind that is not looked for would let them pass unseen."""
+        words = self._matching(options.reachable, outputs_too="output" in options.kinds)
+        kinds: dict[int, Kind] = {word: "state" if word < len(self.registers) else "output" for word in words}
+        sought = frozenset(word for word in words if kinds[word] in (options.kinds or KINDS))
+        covered = {self.words[word].name for word in sought}
+        for word in sorted(words):
+            if self.words[word].name not in covered:
+                raise InputError(
+                    f"--reachable names {self.words[word].name}, so add {kinds[word]} to --kinds"
+                )
+        return sought
+
+    def _matching(self, globs: Iterable[str], *, outputs_too: bool) -> frozenset[int]:
+        """The words that globs name. Only `*` and `?` are special, since brackets are indexes.
+
+        A glob that matches a register means no output, unless `outputs_too`.
+        """
         words: set[int] = set()
         for glob in globs:
             pattern = re.compile(re.escape(glob).replace(r"\*", ".*").replace(r"\?", "."))
             found = self.words_named(filter(pattern.fullmatch, self._words_by_name))
+            if outputs_too or not found:
+                found += tuple(word for name, word in self.outputs.items() if pattern.fullmatch(name))
             if not found:
-                close = (
-                    get_close_matches(glob, self._words_by_name, cutoff=0.3) or list(self._words_by_name)[:3]
-                )
+                names = list(self._words_by_name | self.outputs)
+                close = get_close_matches(glob, names, cutoff=0.3) or names[:3]
                 mend = f"try {' or '.join(close)}" if close else "it has none"
-                raise InputError(f"--reachable {glob}: names no register of {self.symbols.top}; {mend}")
+                raise InputError(
+                    f"--reachable {glob}: names no register of {self.symbols.top}, and no output; {mend}"
+                )
             words.update(found)
         return frozenset(words)
 
@@ -186,15 +264,15 @@ class DesignModel:
             ),
             urgent=urgent,
             incidental=frozenset(i for i, register in enumerate(self.registers) if register.formal_only),
-            names=tuple(self.index_of),
+            names=tuple(word.name for word in self.words),
         )
 
-    def paired_with(self, reference: DesignModel) -> Pairing:
-        words = {
-            i: reference.index_of[r.name]
-            for i, r in enumerate(self.registers)
-            if r.name in reference.index_of
-        }
+    def paired_with(self, reference: DesignModel, kind: Kind = "state") -> Pairing:
+        """The registers of the same name, or the outputs."""
+        ours, theirs = (
+            (self.outputs, reference.outputs) if kind == "output" else (self.index_of, reference.index_of)
+        )
+        words = {word: theirs[name] for name, word in ours.items() if name in theirs}
         inputs = {
             index: reference.driven[bit] for bit, index in self.driven.items() if bit in reference.driven
         }
@@ -202,17 +280,17 @@ class DesignModel:
 
     def pattern(self, cube: Cube) -> Pattern:
         digits = {abs(bit): "1" if bit > 0 else "0" for bit in cube}
-        words = self.system.words
+        words = self.system.every_word
         return {
-            self.registers[index].name: "".join(digits.get(bit, "-") for bit in reversed(words[index]))
+            self.words[index].name: "".join(digits.get(bit, "-") for bit in reversed(words[index]))
             for index in self.system.words_of(cube)
         }
 
-    def cube(self, pattern: Pattern) -> Cube | None:
-        """None if a register is missing or has another width."""
-        literals = []
+    def cube(self, pattern: Pattern, kind: Kind = "state") -> Cube | None:
+        """None if a register or an output is missing, or has another width."""
+        literals, index_of = [], self.outputs if kind == "output" else self.index_of
         for name, digits in pattern.items():
-            word = self.system.words[self.index_of[name]] if name in self.index_of else ()
+            word = self.system.every_word[index_of[name]] if name in index_of else ()
             if len(word) != len(digits):
                 return None
             literals += [
@@ -228,13 +306,17 @@ class DesignModel:
             *self.symbols.outputs,
             *(register for register in self.registers if register.name in shown),
         )
-        bits = self._simulator.replay(trace, [self.literal(probe) for each in signals for probe in each.bits])
+        bits = self.replay(trace, [probe for each in signals for probe in each.bits])
         values, begin = {}, 0
         for signal in signals:
             rows = np.packbits(bits[:, begin : begin + len(signal.bits)], axis=1, bitorder="little")
             values[signal.name] = [int.from_bytes(row.tobytes(), "little") for row in rows]
             begin += len(signal.bits)
         return Waveform(len(trace), values)
+
+    def replay(self, trace: Trace, probes: Iterable[int]) -> Bits:
+        """The probes' values in a run, a row for each cycle."""
+        return self._simulator.replay(trace, [self.literal(probe) for probe in probes])
 
     @cached_property
     def _simulator(self) -> Simulator:

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property, partial
 
+from sby_start import budgets
 from sby_start.design.model import DesignModel
 from sby_start.design.wording import describe
+from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.errors import InputError
 from start_engine.reach.samples import lowest
+from start_engine.search.difference import Difference, first_difference
+from start_engine.search.pairing import Pairing
 from start_engine.search.prover import Prover
 
 _LISTED_NAMES = 8
@@ -31,26 +36,50 @@ class Reference:
                 f"{ours.symbols.top}; give the corrected version of the same design"
             )
 
+    @cached_property
+    def output_pairing(self) -> Pairing:
+        return self._ours.paired_with(self.design, "output")
+
+    def has_words_of(self, cube: Cube) -> bool:
+        return self._pairing_for(cube).matches(cube)
+
     def translated(self, cubes: Iterable[Cube]) -> list[Cube]:
-        """Our states in the reference's bits, as far as it has the registers for them."""
+        """Our cubes in the reference's bits, as far as it has the words for them."""
         found = []
         for cube in cubes:
             if cube not in self._cubes:
-                self._cubes[cube] = self.pairing.cube(cube) if self.pairing.matches(cube) else None
+                self._cubes[cube] = self._pairing_for(cube).cube(cube) if self.has_words_of(cube) else None
             if (theirs := self._cubes[cube]) is not None:
                 found.append(theirs)
         return found
+
+    def _pairing_for(self, cube: Cube) -> Pairing:
+        return self.pairing if self._ours.system.is_about_state(cube) else self.output_pairing
 
     def reached(self, cubes: Iterable[Cube]) -> str | None:
         """A state in one of its cubes that the reference has been seen in, in words."""
         pool, design = self.prover.pool, self.design
         for cube in cubes:
             if samples := pool.where(cube):
-                words = design.system.words_of(cube)
-                bits = (bit for word in words for bit in design.system.words[word])
-                registers = {design.registers[word].name: design.registers[word] for word in words}
-                return describe([design.pattern(pool.state(lowest(samples), bits))], registers)
+                bits = (
+                    bit for word in design.system.words_of(cube) for bit in design.system.every_word[word]
+                )
+                return self.in_words(pool.state(lowest(samples), bits))
         return None
+
+    def in_words(self, cube: Cube) -> str:
+        design = self.design
+        words = (design.words[word] for word in design.system.words_of(cube))
+        return describe([design.pattern(cube)], {word.name: word for word in words})
+
+    async def difference(self, traces: Sequence[Trace]) -> Difference | None:
+        """Where the outputs differ at the end of one of the reference's runs, or soon after it."""
+        if not traces or not self.output_pairing.words:
+            return None
+        pairing = self.output_pairing
+        job = partial(first_difference, pairing.ours, pairing.theirs, pairing.words, pairing.inputs, traces)
+        what = "The comparison of the outputs"
+        return await self.prover.run("diagnosis", what, budgets.QUESTION_SECONDS, job, vital=True)
 
     def beyond(self, words: Iterable[int]) -> list[Cube]:
         """The reference's states that some of the design's registers are too narrow to hold."""

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from sby_start.ports import words_by_name
 from sby_start.report.records import Finding
 from start_engine.circuit.aig import Circuit
 from start_engine.circuit.unroll import ONE, Unrolling
@@ -25,7 +26,7 @@ def inductive_subset(
     Those that a counterexample breaks are dropped until there is none.
     """
     unrolling = _induction_step(circuit, symbols, depth)
-    probes = {register.name: register.bits for register in symbols.registers}
+    probes = {name: word.bits for name, word in words_by_name(symbols).items()}
 
     def holds(finding: Finding, frame: int) -> int:
         outside_all = ONE

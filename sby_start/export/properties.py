@@ -14,6 +14,7 @@ from pathlib import Path
 
 from sby_start.export.selection import Kind, Selection
 from sby_start.files import encoded, set_aside, write_atomically
+from sby_start.ports import words_by_name
 from sby_start.report import phrases
 from sby_start.report.records import Model, Pattern
 from sby_start.templating import load_template
@@ -41,7 +42,7 @@ def write_properties(
     module, script = (stem.with_name(stem.name + suffix) for suffix in (".sv", ".ys"))
     _check_free(module, script)
     named = {name for finding in chosen.findings for cube in finding.cubes for name in cube}
-    registers = [register for register in chosen.symbols.registers if register.name in named]
+    registers = [word for name, word in words_by_name(chosen.symbols).items() if name in named]
     resets = chosen.symbols.resets
     ports = _ports(registers, resets)
     values = {register.name: _value(register, ports) for register in registers}

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Literal
 
 from sby_start.export.induction import inductive_subset
+from sby_start.ports import words_by_name
 from sby_start.report.records import Finding
 from start_engine.circuit.aiger import read_aiger
 from yosys_scripts import Design, DesignError, Elaborated, Symbols, elaborate
@@ -37,7 +38,8 @@ def select(findings: Sequence[Finding], design: Design, kind: Kind, depth: int) 
         model = _as_sby_reads(design, Path(scratch))
         circuit = read_aiger(model.aiger)
     chosen = Selection(findings, model.symbols)
-    widths = {(register.name, len(register.bits)) for register in model.symbols.registers}
+    widths = {(name, len(word.bits)) for name, word in words_by_name(model.symbols).items()}
+    chosen.keep(lambda each: bool(each.cubes), "about a line or a run, and no set of values")
     chosen.keep(lambda each: _shapes(each) <= widths, "about a register that has changed since the hunt")
     if kind == "covers":
         chosen.keep(lambda each: each.verdict != "wanted", "wanted, so never to be reached")

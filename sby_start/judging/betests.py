@@ -5,44 +5,32 @@ from __future__ import annotations
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
-from typing import Literal
 
 from sby_start import budgets
 from sby_start.design.model import DesignModel
 from sby_start.design.reference import Reference
 from sby_start.judging.ranking import Judged
-from sby_start.kinds.fact import Notes
+from sby_start.kinds.fact import Notes, Test
 from sby_start.kinds.lost_values import LostValues
 from sby_start.options import HuntOptions
 from sby_start.report.folder import names_for_test, write_result
-from sby_start.report.records import BeTest, Pattern
+from sby_start.report.records import BeTest, Verdict
 from sby_start.testbench import write_testbench, write_vcd
 from sby_start.testbench.verilog import clock_caveat
 from start_engine.betest.expose import expose
 from start_engine.betest.near_miss import anchors, approaches
 from start_engine.circuit.simulate import Trace
-from start_engine.cubes import Cube
-from start_engine.reach.samples import members
 from start_engine.search.prover import Prover
 
 _SHOWN_GUARDS = 3
 _SHORTEST_ICARUS = 1.0
 """Seconds that Icarus has to name a testbench's scopes, however late it is."""
 _UNDEFINED = "It relies on undefined values or a black box's outputs, so a simulator may not follow it."
-
-
-@dataclass(frozen=True)
-class Test:
-    kind: Literal["exposing", "near-miss", "regression"]
-    trace: Trace
-    """A run of the reference if the test is exposing, and else of the design."""
-    changed_bits: int | None = None
-    dependable: bool = True
-    """False if it is known to need particular undefined values, or outputs of a black box."""
 
 
 class BeTests:
@@ -69,10 +57,12 @@ class BeTests:
                 self._steering[word].append(literal)
 
     async def gather(self, judged: Judged, way_in: Trace | None = None) -> None:
-        """`way_in` is a run that enters the fact against an assumption, if there is one."""
+        """`way_in` is a run that enters the lost values against an assumption, if there is one."""
         fact = judged.fact
+        if not isinstance(fact, LostValues):
+            return
         near_miss = way_in or await self._blame(fact) or self._nearest(fact)
-        self._tests[fact.id] = self._test(judged, near_miss)
+        self._tests[fact.id] = self._plain_test(fact, judged.verdict, near_miss)
         if self._reference and self._tests[fact.id].kind == "exposing":
             await self._expose(self._reference, fact, near_miss)
 
@@ -104,29 +94,14 @@ class BeTests:
 
     def _dead_branches(self, fact: LostValues) -> list[str]:
         """The outermost arms that were never taken, around the lines that assign a lost value."""
-        design = self._design
-        register, branches = design.registers[fact.words[0]], design.symbols.branches
-        if len(fact.words) > 1:
-            return []
-
-        def is_dead(index: int) -> bool:
-            return not self._prover.pool.when(design.literal(branches[index].taken))
-
+        design, pool = self._design, self._prover.pool
+        register, arms = design.words[fact.words[0]], design.symbols.branches
         lines = []
-        steering = [
-            i for i, branch in enumerate(branches) if {register.name, register.memory} & {*branch.steers}
-        ]
-        for assignment in (line for value, line in register.assigned.items() if value in fact.values):
-            above = (
-                i
-                for i in steering
-                if branches[i].source.file == assignment.file and branches[i].source <= assignment
-            )
-            arm = max(above, key=lambda index: (branches[index].source, index), default=None)
-            if arm is not None and is_dead(arm):
-                while (parent := branches[arm].parent) is not None and is_dead(parent):
-                    arm = parent
-                lines.append(str(branches[arm].source))
+        for value, assignment in register.assigned.items() if len(fact.words) == 1 else ():
+            holder = design.arm_at(register, assignment) if value in fact.values else None
+            around = [] if holder is None else [arms[arm] for arm in design.arms_around(holder)]
+            if dead := list(takewhile(lambda arm: not pool.when(design.literal(arm.taken)), around)):
+                lines.append(str(dead[-1].source))
         return lines
 
     def _unsteadiness(self, guard: int) -> int:
@@ -138,7 +113,7 @@ class BeTests:
 
     async def _expose(self, reference: Reference, fact: LostValues, near_miss: Trace) -> None:
         cubes, driven = fact.counterparts(reference), frozenset(reference.design.driven.values())
-        known = _ways_to(reference.prover, cubes)
+        known = reference.prover.pool.ways_to(cubes, budgets.KNOWN_WAYS)
         job = partial(
             expose,
             reference.prover.system,
@@ -151,40 +126,55 @@ class BeTests:
         if exposure := await self._prover.run(
             "be-tests", f"The be-test for {fact.id}", 2 * budgets.QUESTION_SECONDS, job
         ):
-            self._tests[fact.id] = Test(
-                "exposing", exposure.trace, exposure.changed_bits, exposure.dependable
+            self._tests[fact.id] = replace(
+                self._tests[fact.id],
+                trace=exposure.trace,
+                changed_bits=exposure.changed_bits,
+                dependable=exposure.dependable,
             )
             if not exposure.dependable:
                 self._prover.troubles.warn(
                     f"The test for {fact.id} relies on undefined values, so a simulator may not follow it."
                 )
 
-    def _test(self, judged: Judged, near_miss: Trace | None = None) -> Test:
+    def _plain_test(self, fact: LostValues, verdict: Verdict, near_miss: Trace | None = None) -> Test:
         """The best test that needs no more search."""
-        fact = judged.fact
-        if self._reference and self._notes[fact.id].reference_differs and judged.verdict != "wanted":
-            return Test(
-                "exposing", _ways_to(self._reference.prover, fact.counterparts(self._reference), 1)[0]
-            )
-        if judged.verdict == "wanted" and self._notes[fact.id].assumptions:
+        notes, reference = self._notes[fact.id], self._reference
+        if reference and notes.reference_differs and verdict != "wanted":
+            (trace,) = reference.prover.pool.ways_to(fact.counterparts(reference), 1)
+            return Test("exposing", trace, fact.never, fact.patterns)
+        if verdict == "wanted" and notes.assumptions:
             near_miss = None  # That run breaks an assumption, and would fail as a regression test.
-        return Test(
-            "regression" if judged.verdict == "wanted" else "near-miss", near_miss or self._nearest(fact)
-        )
+        trace = near_miss or self._nearest(fact)
+        return Test("regression" if verdict == "wanted" else "near-miss", trace, fact.never, fact.patterns)
+
+    def _test(self, judged: Judged) -> Test | None:
+        """A dead arm shows in no signal, so it is tested by its symptom where it has one."""
+        fact, wanted = judged.fact, judged.verdict == "wanted"
+        if isinstance(fact, LostValues):
+            test = self._tests.get(fact.id)
+            return (
+                test
+                if test and (test.kind == "regression") == wanted
+                else self._plain_test(fact, judged.verdict)
+            )
+        symptom = self._test(judged.symptom) if judged.symptom else None
+        if wanted or (symptom and symptom.kind == "exposing"):
+            return symptom
+        own = self._notes[fact.id].exposure or fact.test()
+        return own if own and (own.kind != "near-miss" or not symptom) else symptom
 
     def write(self, judged: Judged, deadline: float) -> None:
-        fact, notes = judged.fact, self._notes[judged.fact.id]
-        test = self._tests.get(fact.id)
-        if test is None or (test.kind == "regression") != (judged.verdict == "wanted"):
-            test = self._test(judged)
-        notes.testbench, notes.be_test = self.save(fact.id, fact.never, fact.patterns, test, deadline)
+        if test := self._test(judged):
+            notes = self._notes[judged.fact.id]
+            notes.testbench, notes.be_test = self.save(judged.fact.id, test, deadline)
 
-    def save(
-        self, key: str, title: str, cubes: Sequence[Pattern], test: Test, deadline: float
-    ) -> tuple[str | None, BeTest]:
+    def save(self, key: str, test: Test, deadline: float) -> tuple[str | None, BeTest]:
         """Write the testbench, the waveform and the stimulus, and return their records."""
         design, other = self._design, self._reference.design if self._reference else None
+        cubes = test.watched
         names = {name for cube in cubes for name in cube}
+        shared = names if other is None else other.index_of.keys() | other.outputs.keys()
         waveform = (other if other and test.kind == "exposing" else design).waveform(test.trace, names)
         folder = self._options.output
         testbench, dump, stimulus = names_for_test(folder, key)
@@ -200,8 +190,11 @@ class BeTests:
                     self._options.design,
                     design.symbols,
                     waveform,
-                    [cube for cube in cubes if not other or cube.keys() <= other.index_of.keys()] or cubes,
-                    title=title,
+                    [cube for cube in cubes if cube.keys() <= shared] or cubes,
+                    title=test.title,
+                    since=test.since,
+                    failure=test.failure,
+                    purpose=test.purpose,
                     kind=test.kind,
                     init=self._options.init,
                     reference=other.symbols if other else None,
@@ -214,13 +207,3 @@ class BeTests:
                     write_result(folder, name, draft.read_bytes())
         record = BeTest(test.kind, waveform.cycles, test.changed_bits, dump, stimulus, caveat)
         return testbench if design.is_verilog else None, record
-
-
-def _ways_to(prover: Prover, cubes: Sequence[Cube], most: int = budgets.KNOWN_WAYS) -> list[Trace]:
-    """Known runs into the cubes: the shortest, then a spread of others."""
-    samples = 0
-    for cube in cubes:
-        samples |= prover.pool.where(cube)
-    listed = sorted(members(samples).tolist(), key=prover.pool.depth)
-    chosen = listed[: -(-most // 2)] + listed[:: -(-2 * len(listed) // most)]
-    return [prover.pool.trace(sample) for sample in list(dict.fromkeys(chosen))[:most]]

@@ -8,8 +8,7 @@ from functools import partial
 
 from sby_start import budgets
 from sby_start.design.model import DesignModel, cite
-from sby_start.kinds.fact import Notes
-from sby_start.kinds.lost_values import LostValues
+from sby_start.kinds.fact import Fact, Notes
 from start_engine.circuit.simulate import Simulator, Trace
 from start_engine.proof import relate
 from start_engine.proof.covers import blockers
@@ -30,14 +29,14 @@ class Diagnosis:
         """For each blocked cover, the ids of the facts that block it."""
         self._one_at_a_time = asyncio.Lock()
 
-    async def covers(self, facts: Sequence[LostValues]) -> None:
+    async def covers(self, facts: Sequence[Fact]) -> None:
         async with self._one_at_a_time:  # Else the answer for an earlier list could come last, and stand.
             await self._blame_for_covers(facts)
 
-    async def _blame_for_covers(self, facts: Sequence[LostValues]) -> None:
+    async def _blame_for_covers(self, facts: Sequence[Fact]) -> None:
         prover, covers = self._prover, self._design.covers
         unhit = [literal for literal in covers if not prover.pool.when(literal)]
-        proved = _affordable([fact for fact in facts if fact.depth is None])
+        proved = _affordable(_proved_states(facts))
         if unhit and proved:
             sets, reset_steps = [fact.cubes for fact in proved], self._design.symbols.reset_steps
             job = partial(blockers, prover.system, sets, unhit, reset_steps, budgets.QUESTION_SECONDS)
@@ -50,7 +49,7 @@ class Diagnosis:
             hits = (hit for hit in unhit if fact.id in self._blamed.get(hit, ()))
             self._notes[fact.id].covers = tuple(cite(cover) for hit in hits for cover in covers[hit])
 
-    async def asserts(self, facts: Sequence[LostValues], accepted: Container[LostValues]) -> None:
+    async def asserts(self, facts: Sequence[Fact], accepted: Container[Fact]) -> None:
         """An assert that simulation has broken is no specification, and is left out.
 
         Of the other facts, only stuck bits that are beyond suspicion may help. Otherwise two bugs
@@ -60,7 +59,7 @@ class Diagnosis:
         bads = [bad for bad in prover.system.circuit.bads if not prover.pool.when(bad)]
         if bads and facts:
             stuck = []
-            for fact in (fact for fact in facts if fact.depth is None):
+            for fact in _proved_states(facts):
                 bits = (cube[0] for cube in fact.cubes if len(cube) == 1)
                 stuck += [-bit for bit in bits if fact in accepted or self._design.only_marks_the_start(bit)]
             job = partial(
@@ -76,19 +75,26 @@ class Diagnosis:
             ):
                 self._notes[facts[index].id].implied_by_asserts = True
 
-    async def causes(self, facts: Sequence[LostValues]) -> None:
-        prover = self._prover
-        related = _affordable([fact for fact in facts if fact.depth is None][: budgets.MOST_RELATED])
-        if len(related) > 1:
-            job = partial(
-                relate.causes, prover.system, [fact.cubes for fact in related], budgets.QUESTION_SECONDS
-            )
-            for index, causes in (
-                await prover.run("diagnosis", "The search for causes", budgets.QUESTION_SECONDS, job) or {}
-            ).items():
-                self._notes[related[index].id].causes = tuple(related[cause].id for cause in causes)
+    async def causes(self, facts: Sequence[Fact]) -> None:
+        """Lost states may follow from each other, and the other kinds from them."""
+        system, seconds = self._prover.system, budgets.QUESTION_SECONDS
+        states = _affordable(_proved_states(facts)[: budgets.MOST_RELATED])
+        others = _affordable([fact for fact in facts if fact.kind != "state" and fact.depth is None])
+        sets = [fact.cubes for fact in states]
 
-    async def power_up(self, facts: Sequence[LostValues]) -> None:
+        async def note(effects: Sequence[Fact], job: partial[dict[int, list[int]]]) -> None:
+            found = await self._prover.run("diagnosis", "The search for causes", seconds, job)
+            for index, causes in (found or {}).items():
+                self._notes[effects[index].id].causes = tuple(states[cause].id for cause in causes)
+
+        if len(states) > 1:
+            await note(states, partial(relate.causes, system, sets, seconds))
+        if states and others:
+            await note(
+                others, partial(relate.explanations, system, sets, [fact.cubes for fact in others], seconds)
+            )
+
+    async def power_up(self, facts: Sequence[Fact]) -> None:
         proved = [fact for fact in facts if fact.depth is None]
         prover = self._prover
         if self._design.any_power_up is not self._design.system and proved:
@@ -105,26 +111,28 @@ class Diagnosis:
                 map(prover.ledger.is_lost, fact.cubes)
             )
 
-    def _is_free_at_power_up(self, fact: LostValues) -> bool:
+    def _is_free_at_power_up(self, fact: Fact) -> bool:
         """Spares ABC the plainest case, a memory with no initial value."""
         registers = (self._design.registers[word] for word in fact.words)
-        return all(register.memory and register.unset and not register.assigned for register in registers)
+        return fact.kind == "state" and all(
+            register.memory and register.unset and not register.assigned for register in registers
+        )
 
-    async def assumptions(self, facts: Sequence[LostValues]) -> None:
+    async def assumptions(self, facts: Sequence[Fact]) -> None:
         """Look for a way in without any assumptions, and then for the one assumption that is to blame."""
         system, statements = self._design.system, self._design.symbols.assumptions
         constraints = system.circuit.constraints
         if not constraints or not facts:
             return
         simulator = Simulator(system.circuit)
-        suspects: dict[int, list[LostValues]] = {}
+        suspects: dict[int, list[Fact]] = {}
         for fact, trace in (await self._entered(system.assuming(()), facts[: budgets.MOST_RELATED])).items():
             broken = [i for i, held in enumerate(simulator.replay(trace, constraints).T) if not held.all()]
             self._notes[fact.id].assumptions = tuple(cite(statements[index]) for index in broken)
             self.ways_in[fact.id] = trace
             for index in broken if len(broken) > 1 else ():
                 suspects.setdefault(index, []).append(fact)
-        settled: set[LostValues] = set()
+        settled: set[Fact] = set()
         for index in sorted(suspects, key=lambda index: -len(suspects[index]))[
             : budgets.MOST_BLAMED_ASSUMPTIONS
         ]:
@@ -135,7 +143,7 @@ class Diagnosis:
                 self._notes[fact.id].assumptions, self.ways_in[fact.id] = (cite(statements[index]),), trace
                 settled.add(fact)
 
-    async def _entered(self, system: System, facts: Sequence[LostValues]) -> dict[LostValues, Trace]:
+    async def _entered(self, system: System, facts: Sequence[Fact]) -> dict[Fact, Trace]:
         prover = self._prover.beside(system, "assumptions")
         if facts:
             await prover.decide(
@@ -148,7 +156,11 @@ class Diagnosis:
         return {fact: prover.pool.trace(prover.pool.earliest(samples)) for fact, samples in hits if samples}
 
 
-def _affordable(facts: Sequence[LostValues]) -> list[LostValues]:
+def _proved_states(facts: Sequence[Fact]) -> list[Fact]:
+    return [fact for fact in facts if fact.kind == "state" and fact.depth is None]
+
+
+def _affordable(facts: Sequence[Fact]) -> list[Fact]:
     """As many as make a problem of bounded size."""
     chosen, room = [], budgets.MOST_LITERALS
     for fact in facts:

@@ -10,13 +10,14 @@ from sby_start import budgets
 from sby_start.design.model import DesignModel
 from sby_start.design.reference import Reference
 from sby_start.judging import vacuity
-from sby_start.judging.betests import BeTests, Test
+from sby_start.judging.betests import BeTests
 from sby_start.judging.diagnosis import Diagnosis
 from sby_start.judging.narrow_registers import narrow_registers
 from sby_start.judging.ranking import Judged, Ranking
-from sby_start.kinds.lost_values import LostValues
+from sby_start.judging.verdicts import Verdicts, stale
+from sby_start.kinds.fact import Fact, Test
 from sby_start.options import HuntOptions
-from sby_start.report.records import VERDICTS, Finding
+from sby_start.report.records import VERDICTS, Finding, Kind
 from sby_start.waivers import Waiver
 from start_engine.search.prover import FIRST_ATTEMPTS, Prover
 from start_engine.search.schedule import simulating
@@ -37,7 +38,8 @@ class Judge:
         self._design = design
         self._waivers = waivers
         self.prover = Prover(design.system, workers, deadline, options.seed)
-        self.ranking = Ranking(design, design.matching(options.reachable), waivers)
+        self._verdicts = Verdicts(design, design.reachable(options), waivers)
+        self.ranking = Ranking(self._verdicts)
         self.diagnosis = Diagnosis(design, self.prover, self.ranking.notes)
         self.reference = None
         if corrected:
@@ -70,7 +72,7 @@ class Judge:
         """Why a fact that is unwanted may not have been shown to be."""
         return next(filter(None, (prover.gap() for _, prover in self._sides)), None)
 
-    def rank(self, facts: Sequence[LostValues]) -> list[Judged]:
+    def rank(self, facts: Sequence[Fact]) -> list[Judged]:
         if self.reference:
             for fact in facts:
                 notes = self.ranking.notes[fact.id]
@@ -78,10 +80,10 @@ class Judge:
                     fact.compare(self.reference, notes)
         return self.ranking.rank(facts)
 
-    def _in_rank_order(self, facts: Sequence[LostValues]) -> list[LostValues]:
+    def _in_rank_order(self, facts: Sequence[Fact]) -> list[Fact]:
         return [judged.fact for judged in self.rank(facts)]
 
-    async def settle(self, facts: Sequence[LostValues]) -> None:
+    async def settle(self, facts: Sequence[Fact]) -> None:
         """Ask the questions that can make a fact unwanted."""
         ranked = self._in_rank_order(facts)
         await self.diagnosis.covers(ranked)
@@ -92,24 +94,32 @@ class Judge:
                 if not any(map(prover.pool.where, theirs)):
                     unseen += theirs
             await prover.decide(unseen, "reference")
+            await self._contrast(self.reference, facts)
 
-    async def settle_patiently(self, facts: Sequence[LostValues]) -> None:
+    async def _contrast(self, reference: Reference, facts: Sequence[Fact]) -> None:
+        for judged in self.rank(facts):
+            notes = self.ranking.notes[judged.fact.id]
+            if judged.fact.depth is None and not (notes.contrasted or notes.reference_agrees):
+                await judged.fact.contrast(reference, notes)
+
+    async def settle_patiently(self, facts: Sequence[Fact]) -> None:
         """Go on with what the reference neither reached nor was proved to lose. It may lie deep."""
         await self.settle(facts)
         if self.reference:
             prover = self.reference.prover
             while await prover.persist(list(prover.ledger.open)):
                 pass
+            await self._contrast(self.reference, facts)
 
     async def beside_reference(self, work: Awaitable[object]) -> None:
         """Do some work, while simulation tries what the reference leaves open."""
         await (simulating(self.reference.prover, work) if self.reference else work)
 
-    async def explain(self, facts: Sequence[LostValues], deadline: float) -> None:
+    async def explain(self, facts: Sequence[Fact], deadline: float) -> None:
         """Everything else that a reader wants to know, the most important first."""
         self.prover.deadline = deadline
-        ranked, diagnosis = self._in_rank_order(facts), self.diagnosis
-        accepted = set(filter(self.ranking.is_accepted, ranked))
+        ranked, diagnosis = [fact for fact in self._in_rank_order(facts) if fact.cubes], self.diagnosis
+        accepted = {fact for fact in ranked if self._verdicts.is_accepted(fact, self.ranking.notes[fact.id])}
         await together(
             diagnosis.asserts(ranked, accepted), diagnosis.causes(ranked), diagnosis.assumptions(ranked)
         )
@@ -128,10 +138,9 @@ class Judge:
 
     async def test_waivers(self) -> None:
         """A waived state that has become reachable makes its waiver stale."""
-        cubes = (self._design.cube(pattern) for waiver in self._waivers for pattern in waiver.cubes)
-        await self.prover.decide(filter(None, cubes), "pqe", attempts=FIRST_ATTEMPTS)
+        await self.prover.decide(self._verdicts.waived_cubes(), "pqe", attempts=FIRST_ATTEMPTS)
 
-    def conclude(self, facts: Sequence[LostValues], deadline: float) -> tuple[Finding, ...]:
+    def conclude(self, facts: Sequence[Fact], deadline: float) -> tuple[Finding, ...]:
         """The findings, with tests written for as many as time allows, and always for the first."""
         ranking = self.rank(facts)
         for rank, judged in enumerate(ranking):
@@ -151,27 +160,23 @@ class Judge:
         """The reference uses bits that a register lacks. This is a finding if nothing else shows the bug."""
         reasons = {waiver.id: waiver.reason for waiver in self._waivers}
         for finding, trace in narrow_registers(self._design, self.reference) if self.reference else ():
-            test = Test("exposing", trace)
-            testbench, be_test = self._tests.save(finding.id, finding.never, finding.cubes, test, deadline)
+            test = Test("exposing", trace, finding.never, finding.cubes)
+            testbench, be_test = self._tests.save(finding.id, test, deadline)
             if finding.id in reasons:
                 yield replace(finding, verdict="wanted", verdict_reason=f"waived: {reasons[finding.id]}")
             else:
                 yield replace(finding, testbench=testbench, be_test=be_test)
 
+    def note_unused_waivers(self, kind: Kind, facts: Sequence[Fact]) -> None:
+        """Warn of each waiver of a kind that matches by id, and whose finding is not among the facts."""
+        found = {fact.id for fact in facts}
+        for waiver in self._waivers:
+            if waiver.kind == kind and not waiver.cubes and waiver.id not in found:
+                self.prover.troubles.warn(stale(waiver, "this hunt has no such finding"))
+
     def warnings(self) -> list[str]:
-        warnings = [
+        return [
             *(self.reference.warnings() if self.reference else ()),
             *self.prover.troubles.warnings,
+            *self._verdicts.stale_waivers(self.prover.pool, self.reference),
         ]
-        for waiver in self._waivers:
-            cubes = [self._design.cube(pattern) for pattern in waiver.cubes]
-            widened = self.reference and None not in map(self.reference.design.cube, waiver.cubes)
-            if None in cubes and not widened:
-                warnings.append(
-                    f"Waiver {waiver.id} ({waiver.never}) is stale: a register is gone or has another width."
-                )
-            elif any(self.prover.pool.where(cube) for cube in cubes if cube):
-                warnings.append(
-                    f"Waiver {waiver.id} ({waiver.never}) is stale: the design now reaches such a state."
-                )
-        return warnings

@@ -1,120 +1,87 @@
-"""The ranked list: a verdict for each fact, and consequences placed under their causes."""
+"""The ranked list. Consequences go under their cause, and the group ranks as its best member."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from sby_start.design.model import DesignModel
-from sby_start.kinds.fact import Notes
+from sby_start.judging.verdicts import Verdicts
+from sby_start.kinds.fact import Fact, Notes
 from sby_start.kinds.lost_values import LostValues
-from sby_start.kinds.rules import Score
+from sby_start.kinds.rules import HIGH, MEDIUM, Score
 from sby_start.report.records import VERDICTS, Finding, Verdict
-from sby_start.waivers import Waiver
-from start_engine.cubes import Cube, covers
 
 _CAUSE_MARGIN = 15
-"""A fact is folded only under a cause that scores nearly as high. A harmless cause would hide it."""
+"""A fact is folded only under a lost state that scores nearly as high. A harmless one would hide it."""
 _CONSEQUENCE_POINTS = 15
 """A folded fact is listed after all that stand on their own, but for the least telling of them."""
 
 
-class Judged(NamedTuple):
+@dataclass
+class Judged:
     """A fact with its verdict."""
 
-    fact: LostValues
+    fact: Fact
     verdict: Verdict
     verdict_reason: str
     score: Score
+    place: float
+    """The points by which it is listed."""
     cause: str | None = None
+    symptom: Judged | None = None
+    """For a line at fault, the best of the lost values that follow from it."""
 
 
 class Ranking:
-    def __init__(
-        self, design: DesignModel, reachable: frozenset[int] = frozenset(), waivers: Sequence[Waiver] = ()
-    ) -> None:
-        self._design = design
-        self._reachable = reachable
+    def __init__(self, verdicts: Verdicts) -> None:
+        self._verdicts = verdicts
         self.notes: defaultdict[str, Notes] = defaultdict(Notes)
         """By the fact's id."""
-        self._waived: defaultdict[int, dict[Cube, str]] = defaultdict(dict)
-        for waiver in waivers:
-            for cube in filter(None, map(design.cube, waiver.cubes)):
-                self._waived[design.system.words_of(cube)[0]][cube] = waiver.reason
 
-    def rank(self, facts: Sequence[LostValues]) -> list[Judged]:
+    def rank(self, facts: Sequence[Fact]) -> list[Judged]:
         """In rank order."""
-        by_id = {
-            fact.id: Judged(fact, *self._verdict(fact), fact.score(self.notes[fact.id])) for fact in facts
-        }
-        return sorted(self._folded(sorted(by_id.values(), key=_order)), key=_order)
+        causes = self._causes(facts)
+        self._spread_switches(facts, causes)
+        by_id = {}
+        for fact in facts:
+            notes = self.notes[fact.id]
+            score = fact.score(notes)
+            by_id[fact.id] = Judged(fact, *self._verdicts.of(fact, notes), score, score.points)
+        ordered = sorted(by_id.values(), key=_order)
+        for effect in reversed(ordered):  # In a circle of causes, the best ranked stays on top.
+            _fold(effect, [by_id[cause.id] for cause in causes[effect.fact.id]], by_id)
+        for judged in ordered:
+            _place(judged, by_id)
+        return sorted(ordered, key=_order)
 
     def findings(self, ranked: Sequence[Judged]) -> tuple[Finding, ...]:
         return tuple(self._finding(judged, rank) for rank, judged in enumerate(ranked, 1))
 
-    def is_accepted(self, fact: LostValues) -> bool:
-        """Whether a waiver or the reference says that the fact is meant."""
-        return bool(self.notes[fact.id].reference_agrees or (self._waived and self._waiver_for(fact)))
+    def _causes(self, facts: Sequence[Fact]) -> dict[str, list[Fact]]:
+        """For each fact, the lines at fault that the source points to, and then the states that SAT found."""
+        by_id = {fact.id: fact for fact in facts}
+        lines = [fact for fact in facts if not isinstance(fact, LostValues) and fact.depth is None]
+        lines.sort(key=lambda fact: -fact.score(self.notes[fact.id]).points)
+        causes = {}
+        for fact in facts:
+            pointed = [
+                line for line in lines if fact.id not in self.notes[line.id].causes and line.explains(fact)
+            ]
+            causes[fact.id] = pointed + [by_id[key] for key in self.notes[fact.id].causes if key in by_id]
+        return causes
 
-    def _verdict(self, fact: LostValues) -> tuple[Verdict, str]:
-        notes = self.notes[fact.id]
-        if self._waived and (reason := self._waiver_for(fact)):
-            return "wanted", f"waived: {reason}"
-        if fact.depth is None:
-            if notes.reference_differs:
-                return "unwanted", notes.reference_differs
-            if notes.covers:
-                scope = " after reset" if self._design.symbols.resets else ""
-                return "unwanted", f"it keeps a cover statement from being reached{scope}"
-            if self._reachable and any(
-                self._reachable.issuperset(self._design.system.words_of(c)) for c in fact.cubes
-            ):
-                return "unwanted", "--reachable says that every value should be reached"
-        if notes.reference_agrees:
-            return "wanted", notes.reference_agrees
-        if notes.implied_by_asserts:
-            return "wanted", "the design's asserts imply it"
-        return "suspect", ""
-
-    def _waiver_for(self, fact: LostValues) -> str | None:
-        """The reason of a waiver, if the waivers leave none of the fact's states uncovered."""
-        reasons = []
-        for cube in fact.cubes:
-            waived = {
-                c: r
-                for word in self._design.system.words_of(cube)
-                for c, r in self._waived.get(word, {}).items()
-            }
-            if not covers(waived, cube):
-                return None
-            reasons.append(waived.get(cube) or next(iter(waived.values())))
-        return reasons[0]
-
-    def _folded(self, ordered: list[Judged]) -> list[Judged]:
-        """A cause ranks as its best consequence. In a circle of causes, the best ranked stays on top."""
-        by_id = {judged.fact.id: judged for judged in ordered}
-
-        def root_of(key: str) -> str:
-            while cause := by_id[key].cause:
-                key = cause
-            return key
-
-        for key in reversed(list(by_id)):
-            judged = by_id[key]
-            for cause in (by_id[other] for other in self.notes[key].causes if other in by_id):
-                root = by_id[root_of(cause.fact.id)]
-                alike = (
-                    cause.verdict == judged.verdict
-                    and cause.score.points >= judged.score.points - _CAUSE_MARGIN
-                )
-                telling = cause.fact.named or len(cause.fact.words) <= len(judged.fact.words)
-                if alike and telling and root.fact.id != key:
-                    by_id[key] = judged._replace(cause=cause.fact.id)
-                    points = max(root.score.points, judged.score.points)
-                    by_id[root.fact.id] = root._replace(score=root.score._replace(points=points))
-                    break
-        return list(by_id.values())
+    def _spread_switches(self, facts: Sequence[Fact], causes: dict[str, list[Fact]]) -> None:
+        """What follows only from things that are switched off is switched off with them."""
+        off = {fact.id: fact.switches for fact in facts if fact.switches is not None}
+        pending = [fact for fact in facts if causes[fact.id]]
+        for fact in facts:
+            self.notes[fact.id].switches = None
+        while ready := [fact for fact in pending if all(cause.id in off for cause in causes[fact.id])]:
+            for fact in ready:
+                names = tuple(dict.fromkeys(name for cause in causes[fact.id] for name in off[cause.id]))
+                off[fact.id] = self.notes[fact.id].switches = names
+            pending = [fact for fact in pending if fact not in ready]
 
     def _finding(self, judged: Judged, rank: int) -> Finding:
         fact, notes = judged.fact, self.notes[judged.fact.id]
@@ -140,17 +107,69 @@ class Ranking:
             caused_by=judged.cause,
             be_test=notes.be_test,
             sampled=fact.sampled,
+            kind=fact.kind,
+            after=fact.after,
         )
 
 
+def _fold(effect: Judged, causes: Sequence[Judged], by_id: dict[str, Judged]) -> None:
+    for cause in causes:
+        root = _root(cause, by_id)
+        if root is effect:
+            continue
+        is_line = not isinstance(cause.fact, LostValues)
+        if is_line and cause.cause is None and (cause.verdict, effect.verdict) == ("suspect", "unwanted"):
+            cause.verdict, cause.verdict_reason = (
+                "unwanted",
+                f"it loses {effect.fact.never}, and {effect.verdict_reason}",
+            )
+        if cause.verdict == effect.verdict and (is_line or _is_telling(cause, effect)):
+            effect.cause = cause.fact.id
+            root.place = max(root.place, effect.place)
+            # A gate counts lost states by their priority, so no other kind may raise that.
+            if root.fact.kind != "state" or effect.fact.kind == "state":
+                root.score = root.score._replace(points=max(root.score.points, effect.score.points))
+            return
+
+
+def _is_telling(cause: Judged, effect: Judged) -> bool:
+    """Whether lost states say as much as their consequence, and as simply."""
+    assert isinstance(cause.fact, LostValues)
+    simple = (
+        effect.fact.kind != "state" or cause.fact.named or len(cause.fact.words) <= len(effect.fact.words)
+    )
+    return simple and cause.score.points >= effect.score.points - _CAUSE_MARGIN
+
+
+def _place(judged: Judged, by_id: dict[str, Judged]) -> None:
+    """The best symptom of a line at fault closes its priority. Other consequences come near the end."""
+    if judged.cause is None:
+        return
+    cause, last = by_id[judged.cause], _CONSEQUENCE_POINTS
+    if (
+        isinstance(judged.fact, LostValues)
+        and not isinstance(cause.fact, LostValues)
+        and cause.symptom is None
+    ):
+        cause.symptom = judged
+        if cause.cause is None:
+            last = {"high": HIGH, "medium": MEDIUM, "low": last}[judged.score.priority]
+    judged.place = min(judged.place, last)
+
+
+def _root(judged: Judged, by_id: dict[str, Judged]) -> Judged:
+    while judged.cause:
+        judged = by_id[judged.cause]
+    return judged
+
+
 def _order(judged: Judged) -> tuple[object, ...]:
-    points = judged.score.points
-    place = min(points, _CONSEQUENCE_POINTS) if judged.cause else points
+    fact = judged.fact
     return (
         VERDICTS.index(judged.verdict),
-        -place,
+        -judged.place,
         bool(judged.cause),
-        -points,
-        judged.fact.words,
-        judged.fact.id,
+        -judged.score.points,
+        fact.words,
+        fact.id,
     )

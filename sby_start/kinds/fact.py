@@ -4,18 +4,42 @@ from __future__ import annotations
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import ClassVar
 
 from sby_start.design.model import DesignModel
 from sby_start.design.reference import Reference
 from sby_start.kinds.rules import Score
-from sby_start.report.records import BeTest, Origin, Pattern
+from sby_start.report.records import BeTest, Kind, Origin, Pattern, TestKind
+from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from yosys_scripts.symbols import Location
 
 Words = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Test:
+    """A run, and what its testbench watches for."""
+
+    kind: TestKind
+    trace: Trace
+    """A run of the reference if the test is exposing, and else of the design."""
+    title: str
+    watched: Sequence[Pattern] = ()
+    """It passes if the design has one of these values. A regression test fails then."""
+    since: int = 0
+    """The first cycle that is watched."""
+    failure: str = ""
+    """In place of `watched`, a Verilog condition on which it fails."""
+    purpose: str = ""
+    """What it does, if its kind does not say."""
+    changed_bits: int | None = None
+    dependable: bool = True
+    """False if it is known to need particular undefined values, or outputs of a black box."""
 
 
 @dataclass
@@ -25,11 +49,17 @@ class Notes:
     reference_differs: str | None = None
     """What the reference does and the design never does, as the reason for a verdict."""
     reference_agrees: str | None = None
+    contrasted: bool = False
+    """Whether the runs of the two designs have been compared for it."""
+    exposure: Test | None = None
+    """The run in which they differ."""
     implied_by_asserts: bool = False
     covers: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
     causes: tuple[str, ...] = ()
     """The ids of the facts that it follows from."""
+    switches: tuple[str, ...] | None = None
+    """Those of its causes, if all of them are switched off."""
     any_power_up: bool = False
     guards: tuple[str, ...] = ()
     testbench: str | None = None
@@ -40,10 +70,12 @@ class Notes:
 class Fact(ABC):
     """Something that a design never does."""
 
+    kind: ClassVar[Kind]
     design: DesignModel
     origin: Origin
     depth: int | None
     """None if it is proved. Else the cycles for which it is known to hold."""
+    sampled: bool = field(default=False, kw_only=True)
 
     @cached_property
     @abstractmethod
@@ -55,21 +87,6 @@ class Fact(ABC):
     def never(self) -> str:
         """The words after "never"."""
 
-    @cached_property
-    @abstractmethod
-    def cubes(self) -> tuple[Cube, ...]:
-        """What is never reached."""
-
-    @cached_property
-    @abstractmethod
-    def words(self) -> Words:
-        """The registers that it is about."""
-
-    @cached_property
-    @abstractmethod
-    def patterns(self) -> tuple[Pattern, ...]:
-        """The finding's `cubes`."""
-
     @abstractmethod
     def score(self, notes: Notes) -> Score:
         """How much it looks like a bug, and why."""
@@ -78,15 +95,77 @@ class Fact(ABC):
     def lines(self) -> list[Location]:
         """The source to cite, the most telling line first."""
 
-    @abstractmethod
-    def counterparts(self, reference: Reference) -> list[Cube]:
-        """The reference's cubes that say the same."""
+    @cached_property
+    def cubes(self) -> tuple[Cube, ...]:
+        """What is never reached. A fact that a run shows has none."""
+        return ()
 
-    @abstractmethod
-    def compare(self, reference: Reference, notes: Notes) -> None:
-        """Note whether the reference differs or agrees, if either is known by now."""
+    @cached_property
+    def words(self) -> Words:
+        """The registers or outputs whose values it is about."""
+        return ()
+
+    @cached_property
+    def patterns(self) -> tuple[Pattern, ...]:
+        """The finding's `cubes`."""
+        return ()
+
+    @cached_property
+    def after(self) -> Pattern | None:
+        return None
+
+    @cached_property
+    def switches(self) -> tuple[str, ...] | None:
+        """If the design is configured without it, the parameters and ties that are known to do that."""
+        return None
+
+    def explains(self, other: Fact) -> bool:
+        """Whether the source shows this to be a cause of the other."""
+        return False
+
+    def test(self) -> Test | None:
+        """A run of the design that shows it. Judging finds those for lost values."""
+        return None
+
+    def counterparts(self, reference: Reference) -> list[Cube]:
+        """The cubes to ask the reference about."""
+        return []
+
+    def compare(self, reference: Reference, notes: Notes) -> None:  # noqa: B027
+        """Note whether the reference differs or agrees, if its pool and its proofs tell by now."""
+
+    async def contrast(self, reference: Reference, notes: Notes) -> None:  # noqa: B027
+        """The same, where that takes jobs of its own."""
+
+
+async def note_difference(reference: Reference, notes: Notes, traces: Sequence[Trace], event: str) -> None:
+    """Two right designs may differ inside, so the reference's event counts only if the outputs show it."""
+    if difference := await reference.difference(traces):
+        value = reference.in_words(difference.value)
+        notes.reference_differs = f"the reference {event}, and then has {value} where the design has not"
+        purpose = (
+            f"It passes if the design ends with {value}, as the corrected design does, and fails if not."
+        )
+        watched = (reference.design.pattern(difference.value),)
+        notes.exposure = Test(
+            "exposing", difference.trace, value, watched, len(difference.trace) - 1, purpose=purpose
+        )
+    notes.contrasted = True
 
 
 def finding_id(patterns: Iterable[Pattern]) -> str:
-    text = "\n".join(sorted(repr(sorted(pattern.items())) for pattern in patterns))
-    return hashlib.sha256(text.encode()).hexdigest()[:10]
+    return digest("\n".join(sorted(repr(sorted(pattern.items())) for pattern in patterns)))
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:10]
+
+
+def numbered(keys: Iterable[str]) -> list[str]:
+    """Tell equal keys apart by their order."""
+    counts: Counter[str] = Counter()
+    names = []
+    for key in keys:
+        counts[key] += 1
+        names.append(f"{key} {counts[key]}")
+    return names

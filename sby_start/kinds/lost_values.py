@@ -5,13 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
+from sby_start.design.model import DesignModel
 from sby_start.design.reference import Reference
 from sby_start.design.values import Values
 from sby_start.design.wording import describe, describe_each
 from sby_start.kinds.fact import Fact, Notes, Words, finding_id
-from sby_start.report.records import Pattern
+from sby_start.kinds.finder import depth_of
+from sby_start.report.folder import REPORT
+from sby_start.report.records import Finding, Pattern
 from start_engine.cubes import Cube
+from start_engine.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +27,6 @@ class LostValues(Fact):
     """Whether the source names these states."""
     awaited: tuple[int, ...] = ()
     """The conditions that wait for them."""
-    sampled: bool = False
     exclusive: bool = False
     """Whether it says that at most one of three or more flags is set."""
 
@@ -50,7 +54,7 @@ class LostValues(Fact):
 
     @cached_property
     def never(self) -> str:
-        registers = self.design.registers
+        registers = self.design.words
         names = [[registers[word].name for word in self._words_of(copy)] for copy in self.copies]
         if self.exclusive:
             text = f"!$onehot0({{{', '.join(names[0])}}})"
@@ -59,6 +63,18 @@ class LostValues(Fact):
             text = describe(self.patterns[: len(self.copies[0])], by_name)
         return describe_each(text, names) if len(names) > 1 else text
 
+    @property
+    def is_constant(self) -> bool:
+        """Whether it leaves one word a single value."""
+        return len(self.words) == 1 and len(self.values.whole_bits) == self.values.width
+
+    @classmethod
+    def restored(cls, design: DesignModel, finding: Finding) -> Self:
+        cubes = tuple(filter(None, (design.cube(pattern, cls.kind) for pattern in finding.cubes)))
+        if not cubes or len(cubes) < len(finding.cubes):
+            raise InputError(f"the finding {finding.id} in {REPORT} does not fit the saved model; hunt again")
+        return cls(design, finding.origin, depth_of(finding), (cubes,))
+
     def counterparts(self, reference: Reference) -> list[Cube]:
         return reference.translated(self.cubes)
 
@@ -66,7 +82,7 @@ class LostValues(Fact):
         theirs = self.counterparts(reference)
         if state := reference.reached(theirs):
             notes.reference_differs = f"the reference reaches {state}"
-        elif all(map(reference.pairing.matches, self.cubes)) and all(
+        elif all(map(reference.has_words_of, self.cubes)) and all(
             map(reference.prover.ledger.is_lost, theirs)
         ):
             notes.reference_agrees = "it is proved of the reference too"

@@ -7,7 +7,7 @@ the rest. The same fact in several words of a memory, or in several instances of
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Container, Hashable, Mapping
 from dataclasses import replace
 from enum import Enum, auto
 from itertools import combinations
@@ -42,7 +42,11 @@ class _Group(NamedTuple):
 class Merger:
     """Remembers its work, since it is asked again after every proof."""
 
-    def __init__(self, design: DesignModel, ledger: Ledger, kind: type[LostValues]) -> None:
+    def __init__(
+        self, design: DesignModel, ledger: Ledger, kind: type[LostValues], words: Container[int]
+    ) -> None:
+        """Only the cubes about some `words` are merged."""
+        self._words = words
         self._kind = kind
         self._design = design
         self._ledger = ledger
@@ -50,10 +54,9 @@ class Merger:
         self._covered: set[tuple[Cube, _Group]] = set()
         self._folded: dict[tuple[LostValues, ...], LostValues] = {}
 
-    def facts(self, enabling: Mapping[int, Sequence[Cube]]) -> list[LostValues]:
-        """`enabling` holds the states that each unmet condition waits for."""
+    def facts(self) -> list[LostValues]:
         awaited: defaultdict[Words, dict[Cube, int]] = defaultdict(dict)
-        for condition, cubes in enabling.items():
+        for condition, cubes in self._ledger.enabling.items():
             for cube in cubes:
                 awaited[self._design.system.words_of(cube)].setdefault(cube, condition)
         parts: dict[Hashable, list[LostValues]] = {}
@@ -81,7 +84,7 @@ class Merger:
             groups[group].append(cube)
             if group.shape is _Shape.PLAIN:
                 plain[group.words].append(cube)
-        for cube in ledger.still_open(list(ledger.open)):
+        for cube in ledger.still_open(list(filter(self._is_ours, ledger.open))):
             group, candidate = _Group(words_of(cube), _Shape.BOUNDED), ledger.open[cube]
             is_awaited = cube in awaited.get(group.words, ())
             telling = len(group.words) == 1 or is_awaited or candidate.origin == "reference"
@@ -93,7 +96,10 @@ class Merger:
         """Those that are proved, and those of the sweep that lie inside them."""
         ledger = self._ledger
         implied = filter(ledger.is_lost, ledger.swept - ledger.proved.keys())
-        return {*ledger.proved, *implied} - {()}
+        return set(filter(self._is_ours, (*ledger.proved, *implied)))
+
+    def _is_ours(self, cube: Cube) -> bool:
+        return bool(cube) and self._design.system.words_of(cube[:1])[0] in self._words
 
     def _plainest_first(self, cube: Cube) -> tuple[int, int, int, Cube]:
         return self._shape(cube).value, len(self._design.system.words_of(cube)), len(cube), cube
@@ -101,7 +107,11 @@ class Merger:
     def _shape(self, cube: Cube) -> _Shape:
         system = self._design.system
         word, *others = system.words_of(cube)
-        if cube in self._ledger.swept or len(cube) == 1 or (not others and len(system.words[word]) <= NARROW):
+        if (
+            cube in self._ledger.swept
+            or len(cube) == 1
+            or (not others and len(system.every_word[word]) <= NARROW)
+        ):
             return _Shape.PLAIN
         return _Shape.HOLE if not others and len(cube) >= _SHORTEST_HOLE else _Shape.SAMPLED
 
@@ -123,7 +133,7 @@ class Merger:
 
     def _split(self, group: _Group, cubes: list[Cube], awaited: Mapping[Cube, int]) -> list[LostValues]:
         ledger, design = self._ledger, self._design
-        word = design.system.words[group.words[0]]
+        word = design.system.every_word[group.words[0]]
         if group.shape is _Shape.BOUNDED:
             origins, depth = {ledger.open[cube].origin for cube in cubes}, self._depth(cubes)
             if len(group.words) == 1 and len(word) <= NARROW:
@@ -136,7 +146,7 @@ class Merger:
         whole = self._kind(design, origin, depth, (simplify(cubes),), sampled=group.shape is _Shape.SAMPLED)
         if not whole.cubes or not all(whole.cubes):  # Open cubes can add up to everything.
             return []
-        constants = named_values(design.registers[group.words[0]]) if len(group.words) == 1 else ()
+        constants = named_values(design.words[group.words[0]]) if len(group.words) == 1 else ()
         mentioned = (*(value_cube(word, value) for value in constants), *awaited)
         named = [cube for cube in mentioned if covers(whole.cubes, cube)]
         if depth is not None and len(whole.cubes) > _MOST_UNPROVED and not named:
@@ -146,8 +156,7 @@ class Merger:
             return [whole]
         conditions = tuple(dict.fromkeys(awaited[cube] for cube in named if cube in awaited))
         named_part = replace(whole, named=True, awaited=conditions)
-        is_constant = len(group.words) == 1 and len(whole.values.whole_bits) == len(word)
-        if is_constant or all(covers(named, cube) for cube in whole.cubes):
+        if whole.is_constant or all(covers(named, cube) for cube in whole.cubes):
             return [named_part]
         # Cutting single values out of a wide set would leave a great many cubes, so there the parts overlap.
         narrow = len({abs(bit) for cube in named for bit in cube}) <= NARROW
@@ -181,7 +190,7 @@ class Merger:
         """Whether it says just that two flags are never both set."""
         if fact.depth is not None or fact.named or fact.sampled or len(fact.cubes) != 1:
             return False
-        widths = [len(self._design.system.words[word]) for word in fact.words]
+        widths = [len(self._design.system.every_word[word]) for word in fact.words]
         return widths == [1, 1] and min(fact.cubes[0]) > 0
 
     def _fold_copies(self, facts: list[LostValues]) -> list[LostValues]:
@@ -190,7 +199,7 @@ class Merger:
             declared = tuple(map(self._design.declaration, fact.words))
             shape = tuple(tuple(pattern.values()) for pattern in fact.patterns)
             # A relation that spans instances is not a fact about one module, and is left alone.
-            owners = {self._design.registers[word].name.rpartition(".")[0] for word in fact.words}
+            owners = {self._design.words[word].name.rpartition(".")[0] for word in fact.words}
             registers = declared if len(owners) == 1 else fact.words
             alike[registers, shape, fact.depth is None, fact.named, fact.sampled].append(fact)
         return [group[0] if len(group) == 1 else self._joined(group) for group in alike.values()]

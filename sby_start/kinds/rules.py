@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple
 
@@ -32,3 +33,8 @@ class Rules(Enum):
 
     def score(self, bonus: float = 0, **blanks: object) -> Score:
         return Score(self.points + bonus, self.reason.format(**blanks))
+
+
+def switchers(names: Sequence[str]) -> str:
+    """The subject of "switches it off"."""
+    return f"the value of {', '.join(names)}" if names else "a parameter or a tie"

@@ -11,8 +11,11 @@ from functools import cached_property
 from sby_start.design.model import named_values
 from sby_start.design.wording import value_text
 from sby_start.kinds.fact import Notes
+from sby_start.kinds.finder import BaseFinder
 from sby_start.kinds.lost_values import LostValues
-from sby_start.kinds.rules import MEDIUM, Rules, Score
+from sby_start.kinds.merging import Merger
+from sby_start.kinds.rules import MEDIUM, Rules, Score, switchers
+from sby_start.report.records import Finding
 from yosys_scripts.symbols import Location, Register
 
 _SMALL_HOLE = 1 / 16
@@ -54,17 +57,21 @@ class Rule(Rules):
     CHANCE_RELATION = 12, "a relation between bits of several registers"
     TABLE = 10, "it is a table that is never written"
     COPY = 8, "one flag is a copy or a function of the rest"
-    SWITCHED_OFF = 5, "a parameter or a tie switches this register off"
+    SWITCHED_OFF = 5, "{switchers} switches this register off"
     FORMAL_ONLY = 4, "the register is there only for the formal properties"
 
 
 class LostStates(LostValues):
+    kind = "state"
+
     def score(self, notes: Notes) -> Score:
         score, alone = self._own_score, len(self.words) == 1
         if notes.covers:
             score = Rule.COVER_WAITS.score()
         elif any(self.design.registers[word].formal_only for word in self.words):
             return Rule.FORMAL_ONLY.score()
+        elif notes.switches is not None:
+            return Rule.SWITCHED_OFF.score(switchers=switchers(notes.switches))
         elif notes.assumptions:
             assumed = (Rule.ASSUMED_AWAY if alone else Rule.RELATION_ASSUMED_AWAY).score()
             score = assumed._replace(points=max(score.points, assumed.points))
@@ -77,6 +84,10 @@ class LostStates(LostValues):
     def lines(self) -> list[Location]:
         declared = (self.design.registers[word].source for word in self.words)
         return [*self._naming_lines[:3], *filter(None, declared)]
+
+    @cached_property
+    def switches(self) -> tuple[str, ...] | None:
+        return () if len(self.words) == 1 and self._register.switched_off else None
 
     @cached_property
     def _own_score(self) -> Score:
@@ -106,8 +117,8 @@ class LostStates(LostValues):
     def _of_register(self) -> Score:
         register, values = self._register, self.values
         if register.switched_off:
-            return Rule.SWITCHED_OFF.score()
-        if len(values.whole_bits) == values.width:
+            return Rule.SWITCHED_OFF.score(switchers=switchers(()))
+        if self.is_constant:
             return self._of_constant()
         if self.named:
             return self._of_named_value()
@@ -189,3 +200,18 @@ class LostStates(LostValues):
         if len(registers) == 2:
             return Rule.PAIR.score(10 * loneliness - 6 * apart)
         return Rule.TRIPLE.score(8 * loneliness - 4 * apart)
+
+
+class Finder(BaseFinder):
+    async def search(self) -> None:
+        """The engine's schedule looks for lost states, and every hunt is built around that."""
+
+    def facts(self) -> list[LostValues]:
+        return self._merger.facts()
+
+    async def restore(self, finding: Finding) -> LostStates:
+        return LostStates.restored(self.design, finding)
+
+    @cached_property
+    def _merger(self) -> Merger:
+        return Merger(self.design, self.prover.ledger, LostStates, range(len(self.design.registers)))

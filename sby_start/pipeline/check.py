@@ -12,7 +12,9 @@ from sby_start.design.model import DesignModel
 from sby_start.design.reference import UNDECIDED, is_about_reference
 from sby_start.design.sources import reference_design, start_reading
 from sby_start.judging.judge import Judge
-from sby_start.kinds.state import LostStates
+from sby_start.kinds.fact import Fact
+from sby_start.kinds.finder import load_finder
+from sby_start.options import HuntOptions
 from sby_start.pipeline.checkpoint import load_source
 from sby_start.pipeline.clock import Clock
 from sby_start.pipeline.launch import begin, open_workers
@@ -20,7 +22,7 @@ from sby_start.report import html, store
 from sby_start.report.folder import PAGE, REPORT, claim, make_room
 from sby_start.report.records import VERDICTS, Finding, Report
 from sby_start.waivers import load_waivers
-from start_engine.errors import InputError, ToolError
+from start_engine.errors import ToolError
 from start_engine.search.tasks import together
 from start_engine.workers.base import run_to_end
 
@@ -50,7 +52,7 @@ def replay(folder: Path, reference: Sequence[Path], *, time_limit: float) -> Rep
         with clock.listening(), claim(folder):
             async with await open_workers(options, clock) as workers:
                 judge = Judge(options, design, corrected, workers, clock.search_end, waivers)
-                return await _Replay(saved, design, judge, clock).run(folder)
+                return await _Replay(saved, options, design, judge, clock).run(folder)
 
     return run_to_end(run())
 
@@ -58,29 +60,34 @@ def replay(folder: Path, reference: Sequence[Path], *, time_limit: float) -> Rep
 class _Replay:
     """One check. Nothing is written until it is known to have an answer."""
 
-    def __init__(self, saved: Report, design: DesignModel, judge: Judge, clock: Clock) -> None:
+    def __init__(
+        self, saved: Report, options: HuntOptions, design: DesignModel, judge: Judge, clock: Clock
+    ) -> None:
         assert judge.reference
         self._saved = saved
         self._judge = judge
         self._reference = judge.reference
         self._clock = clock
-        self._facts = {finding.id: fact for finding in saved.findings if (fact := _restored(design, finding))}
+        self._finders = {
+            kind: load_finder(kind, design, judge.prover, options)
+            for kind in {each.kind for each in saved.findings}
+        }
+        self._facts: dict[str, Fact] = {}
+        """By the saved finding's id."""
         self._too_wide = {
             finding.id: judge.reference.beyond(design.words_named(finding.cubes[0]))
             for finding in saved.findings
-            if finding.id not in self._facts
+            if _is_about_width(design, finding)
         }
         """For each register that an earlier reference outgrew, the states in which this one would too."""
-        for finding in saved.findings:
-            if fact := self._facts.get(finding.id):
-                notes = judge.ranking.notes[fact.id]
-                notes.covers, notes.guards = finding.covers, finding.guards
 
     async def run(self, folder: Path) -> Report | None:
-        saved, judge, clock, facts = self._saved, self._judge, self._clock, list(self._facts.values())
+        saved, judge, clock = self._saved, self._judge, self._clock
+        await self._restore([finding for finding in saved.findings if finding.cubes])
         if not await begin(judge, clock):
             return None
-        ended = await clock.stage(together(judge.measure_runs(), self._settle(facts)), clock.search_end)
+        ended = await clock.stage(together(judge.measure_runs(), self._settle()), clock.search_end)
+        facts = list(self._facts.values())
         await clock.stage(judge.explain(facts, clock.review_end), clock.review_end)
         if clock.interrupted:
             return None
@@ -96,7 +103,11 @@ class _Replay:
             warnings.append(f"{UNDECIDED} {', '.join(finding.id for finding in undecided)}.")
         report = replace(
             saved,
-            findings=_updated(saved.findings, judge.conclude(facts, clock.writing_end), self._facts),
+            findings=_updated(
+                [each for each in saved.findings if each.id not in self._too_wide],
+                judge.conclude(facts, clock.writing_end),
+                self._facts,
+            ),
             ended="time-limit" if (saved.ended, ended) == ("exhausted", "time-limit") else saved.ended,
             warnings=tuple(dict.fromkeys(warnings)),
             longest_run=judge.longest_run,
@@ -105,22 +116,45 @@ class _Replay:
         html.write_html(report, folder)
         return report
 
-    async def _settle(self, facts: list[LostStates]) -> None:
-        await self._judge.prover.wander()
+    async def _restore(self, findings: Sequence[Finding]) -> None:
+        for finding in findings:
+            fact = (
+                None if finding.id in self._too_wide else await self._finders[finding.kind].restore(finding)
+            )
+            if fact:
+                self._facts[finding.id] = fact
+                notes = self._judge.ranking.notes[fact.id]
+                notes.covers, notes.guards = finding.covers, finding.guards
+
+    async def _settle(self) -> None:
+        """Lost values come first. The other findings may have to be found again before they can be judged."""
+        judge = self._judge
+        await judge.prover.wander()
         await self._reference.prover.decide(chain.from_iterable(self._too_wide.values()), "reference")
-        await self._judge.beside_reference(self._judge.settle_patiently(facts))
+        await judge.settle(list(self._facts.values()))
+        await self._restore([finding for finding in self._saved.findings if not finding.cubes])
+        await judge.beside_reference(judge.settle_patiently(list(self._facts.values())))
 
     def _undecided(self) -> list[Finding]:
-        """The proved findings whose states the reference was neither seen to reach, nor proved to lose."""
+        """The proved findings that the reference was neither seen to differ on, nor proved to share."""
+        return [
+            each for each in self._saved.findings if each.status == "proved" and not self._is_settled(each)
+        ]
+
+    def _is_settled(self, finding: Finding) -> bool:
         pool, ledger = self._reference.prover.pool, self._reference.prover.ledger
-        undecided = []
-        for finding in self._saved.findings:
-            fact = self._facts.get(finding.id)
-            cubes = fact.counterparts(self._reference) if fact else self._too_wide[finding.id]
-            settled = any(map(pool.where, cubes)) or all(map(ledger.is_lost, cubes))
-            if finding.status == "proved" and not settled:
-                undecided.append(finding)
-        return undecided
+        fact = self._facts.get(finding.id)
+        if fact is None and finding.id not in self._too_wide:
+            return False
+        cubes = fact.counterparts(self._reference) if fact else self._too_wide[finding.id]
+        if fact and not fact.patterns and (not fact.cubes or any(map(pool.where, cubes))):
+            notes = self._judge.ranking.notes[fact.id]
+            return (
+                notes.contrasted
+                or bool(notes.reference_agrees)
+                or any(map(pool.where, () if fact.cubes else cubes))
+            )
+        return any(map(pool.where, cubes)) or all(map(ledger.is_lost, cubes))
 
     def _gap(self, undecided: Sequence[Finding]) -> str | None:
         """Running out of time is no reason to clear a finding, and no pass if nothing was asked by then."""
@@ -133,28 +167,21 @@ class _Replay:
         return None
 
 
-def _restored(design: DesignModel, finding: Finding) -> LostStates | None:
-    """None for a finding that says that a register is narrower than the reference's."""
-    cubes = tuple(filter(None, map(design.cube, finding.cubes)))
-    if not cubes or len(cubes) < len(finding.cubes):
-        if finding.origin == "reference" and finding.cubes:
-            return None
-        raise InputError(f"the finding {finding.id} in {REPORT} does not fit the saved model; hunt again")
-    return LostStates(
-        design, finding.origin, None if finding.status == "proved" else finding.depth or 0, (cubes,)
+def _is_about_width(design: DesignModel, finding: Finding) -> bool:
+    """Whether a finding says that a register is narrower than a reference's."""
+    return (finding.kind, finding.origin) == ("state", "reference") and None in map(
+        design.cube, finding.cubes
     )
 
 
 def _updated(
-    saved: Sequence[Finding], judged: Sequence[Finding], facts: dict[str, LostStates]
+    saved: Sequence[Finding], judged: Sequence[Finding], facts: dict[str, Fact]
 ) -> tuple[Finding, ...]:
-    """The saved findings keep their words and their order within a verdict."""
+    """The saved findings keep their words and their order within a verdict. The others are new."""
     news = {finding.id: finding for finding in judged}
     findings = []
     for old in saved:
-        if old.id not in facts:  # It is about a reference's width, and comes anew if it still holds.
-            continue
-        new = news.pop(facts[old.id].id, old)
+        new = news.pop(facts[old.id].id, old) if old.id in facts else old
         tested = new if new.be_test else old
         findings.append(
             replace(

@@ -33,6 +33,8 @@ class Checkpoint:
     """A digest of all else that decides which targets the rounds have."""
     paying: tuple[int, ...] = ()
     undecided: tuple[tuple[Cube, int], ...] = ()
+    signals: tuple[tuple[int, tuple[int, ...], Origin], ...] = ()
+    """The proofs about outputs and conditions: a word, and circuit literals that never hold together."""
 
     def bookmark(self, settings: str) -> Bookmark:
         """Where PQE goes on. The proofs hold under any settings, but the rounds were other rounds."""

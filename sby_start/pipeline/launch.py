@@ -13,6 +13,7 @@ from sby_start.judging.vacuity import ZeroPowerUpExcluded
 from sby_start.options import HuntOptions
 from sby_start.pipeline import checkpoint
 from sby_start.pipeline.clock import Clock
+from sby_start.pipeline.finders import check_kinds
 from sby_start.pipeline.stages import Stages
 from sby_start.report import html, store
 from sby_start.report.folder import CHECKPOINT, check_usable, claim, make_room
@@ -47,6 +48,7 @@ async def _run(
     source, folder = sources[0], options.output
     waivers = load_waivers(options.waivers) if options.waivers else ()
     design, *corrected = (DesignModel(each, options.init) for each in sources)
+    check_kinds(options)
     check_usable(folder)
     store.check_recordable(options, design.symbols.files)
     with clock.listening():
@@ -60,6 +62,7 @@ async def _run(
                 warnings = (*source.warnings, *make_room(folder, keep=options.resume))
                 store.save_options(options, folder)
                 store.save_sources(design.symbols.files, folder, base=options.design.script_dir)
+                design.texts = store.load_sources(folder)
                 checkpoint.save_source(source, folder)
                 report = await Stages(options, design, judge, clock, start, warnings, on_progress).run()
                 store.save_report(report, folder)

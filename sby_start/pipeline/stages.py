@@ -5,16 +5,16 @@ from __future__ import annotations
 import asyncio
 import time
 from collections.abc import Callable, Coroutine, Sequence
+from dataclasses import replace
 from typing import Literal
 
 from sby_start.design.model import DesignModel
 from sby_start.judging.judge import Judge
-from sby_start.kinds.lost_values import LostValues
-from sby_start.kinds.merging import Merger
-from sby_start.kinds.state import LostStates
+from sby_start.kinds.fact import Fact
 from sby_start.options import HuntOptions
 from sby_start.pipeline.checkpoint import Checkpoint, save_checkpoint, settings_digest
 from sby_start.pipeline.clock import Clock, Ending
+from sby_start.pipeline.finders import Finders
 from sby_start.report.records import Finding, RegisterCoverage, Report, Statistics
 from sby_start.report.store import save_report
 from start_engine.errors import ToolError
@@ -47,20 +47,23 @@ class Stages:
         self._warnings = warnings
         self._on_progress = on_progress
         self._prover = prover = judge.prover
-        hints = design.hints(design.matching(options.reachable))
+        hints = design.hints(
+            frozenset(word for word in design.reachable(options) if word < len(design.registers))
+        )
+        self._finders = Finders(design, prover, options)
+        self._generators = options.generators if "state" in self._finders.started else ()
         reference = judge.reference.design.system.circuit if judge.reference else None
-        self._settings = settings_digest(options, hints, reference)
+        self._settings = settings_digest(replace(options, generators=self._generators), hints, reference)
         self._schedule = Schedule(
             prover,
             hints,
-            options.generators,
+            self._generators,
             options.strategy,
             options.depth,
             options.seed,
             checkpoint.bookmark(self._settings),
         )
-        self._merger = Merger(design, prover.ledger, LostStates)
-        self._facts: list[LostValues] = []
+        self._facts: list[Fact] = []
         self._findings: tuple[Finding, ...] = ()
         self._fingerprint = checkpoint.fingerprint
         self._first_proof: float | None = None
@@ -68,6 +71,9 @@ class Stages:
         prover.on_proof = self._news.set
         for cube, origin in checkpoint.proved:
             prover.ledger.record_proof(cube, origin)
+        for word, literals, origin in checkpoint.signals:
+            if signal := design.system.signal_cube(word, literals):
+                prover.ledger.record_proof(signal, origin)
 
     async def run(self) -> Report:
         """The judge must have a first state."""
@@ -82,6 +88,9 @@ class Stages:
         except ToolError as error:
             save_report(self._report("failed", str(error)), self._options.output)
             raise
+        for kind, finder in self._finders.started.items():
+            if finder.searched and ended != "first":
+                judge.note_unused_waivers(kind, self._facts)
         self._findings = judge.conclude(self._facts, clock.writing_end)
         if clock.interrupted:
             return self._report("interrupted")
@@ -94,13 +103,15 @@ class Stages:
             return (
                 None if self._has_unwanted() else "the finding that stopped it is gone; hunt without --first"
             )
-        if set(self._options.generators) == {"reference"} and not self._judge.reference:
+        if set(self._generators) == {"reference"} and not self._judge.reference:
             return "--generators reference has nothing to search with; add --reference, or another generator"
-        return self._schedule.gap(timed_out=ended == "time-limit") or self._judge.gap()
+        return self._schedule.gap(timed_out=ended == "time-limit") or self._finders.gap() or self._judge.gap()
 
     async def _hunt(self) -> None:
         async def search() -> None:
-            await self._schedule.run(self._judge.measure_runs(), *self._reference_lines())
+            await self._schedule.run(
+                self._judge.measure_runs(), self._finders.run(self._schedule), *self._reference_lines()
+            )
             self._regroup()
             await self._judge.settle_patiently(self._facts)
             self._clock.stop("exhausted")
@@ -112,7 +123,7 @@ class Stages:
         if reference is None:
             return []
         lines = [explore(reference.prover, reference.prover.seconds_left / 10)]
-        if "reference" in self._options.generators:
+        if "reference" in self._generators:
             lines.append(ReferenceGenerator(self._prover, reference.prover, reference.pairing).run())
         return lines
 
@@ -145,7 +156,7 @@ class Stages:
             self._news.set()
 
     def _regroup(self) -> None:
-        facts = self._merger.facts(self._schedule.enabling)
+        facts = self._finders.facts()
         if facts != self._facts:
             self._facts = facts
             self._unjudged.set()
@@ -168,9 +179,21 @@ class Stages:
         return any(finding.verdict == "unwanted" for finding in self._findings)
 
     def _save_checkpoint(self) -> None:
-        proved, place = tuple(self._prover.ledger.proved.items()), self._schedule.pqe.bookmark
+        system, place = self._design.system, self._schedule.pqe.bookmark
+        states, signals = [], []
+        for cube, origin in self._prover.ledger.proved.items():
+            if system.is_about_state(cube):
+                states.append((cube, origin))
+            else:
+                signals.append((system.words_of(cube)[0], tuple(map(system.literal, cube)), origin))
         checkpoint = Checkpoint(
-            self._fingerprint, proved, place.rounds_done, self._settings, place.paying, place.undecided
+            self._fingerprint,
+            tuple(states),
+            place.rounds_done,
+            self._settings,
+            place.paying,
+            place.undecided,
+            tuple(signals),
         )
         save_checkpoint(checkpoint, self._options.output)
 
@@ -206,5 +229,6 @@ class Stages:
             ),
             warnings=(*self._warnings, *self._judge.warnings()),
             failure=failure,
+            kinds=self._options.kinds,
             longest_run=self._judge.longest_run,
         )

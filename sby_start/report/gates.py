@@ -13,17 +13,22 @@ FEW_CYCLES = 100
 
 
 def failing(report: Report, gate: Gate) -> list[Finding]:
-    """What fails a run. A bounded or sampled suspect never does: it comes and goes with the seed."""
-    return [
-        finding
-        for finding in report.findings
-        if finding.verdict == "unwanted"
-        or (
-            (finding.verdict, finding.status) == ("suspect", "proved")
+    """What fails a run. A bounded or sampled suspect never does: it comes and goes with the seed.
+
+    Suspects of a kind other than `state` count only if `--kinds` names it.
+    """
+
+    def fails(finding: Finding) -> bool:
+        if finding.verdict != "suspect":
+            return finding.verdict == "unwanted"
+        counts = (
+            finding.kind in (report.kinds or ("state",))
+            and finding.status == "proved"
             and not finding.sampled
-            and (gate == "suspect" or (gate, finding.priority) == ("high", "high"))
         )
-    ]
+        return counts and (gate == "suspect" or (gate, finding.priority) == ("high", "high"))
+
+    return list(filter(fails, report.findings))
 
 
 def reason_not_to_pass(report: Report, cycles: int = FEW_CYCLES) -> str | None:

@@ -57,7 +57,7 @@ def write_html(report: Report, folder: Path) -> None:
 
 
 def _registers(finding: Finding) -> set[str]:
-    return {name for cube in finding.cubes for name in cube}
+    return {name for cube in (*finding.cubes, finding.after or {}) for name in cube}
 
 
 def _marks(findings: Sequence[Finding], sources: Sources) -> dict[str, dict[int, list[Finding]]]:

@@ -20,6 +20,7 @@ _ENDINGS = {
     "interrupted": "Interrupted after {seconds}; --resume goes on from here.",
     "failed": "Failed after {seconds}: {failure}.",
 }
+_SHOWN_BY_A_RUN = {"overflow": "shown by a run", "trap": "reached by a run, and proved"}
 _GAVE_UP = "Ended after {seconds}, having given up on {jobs}."
 
 
@@ -65,6 +66,8 @@ def proof(finding: Finding) -> str:
     if finding.status == "bounded":
         depth = f"holds for {count(finding.depth, 'cycle')}" if finding.depth else "was not refuted in time"
         return f"not proved: {depth}"
+    if finding.kind in _SHOWN_BY_A_RUN:
+        return _SHOWN_BY_A_RUN[finding.kind]
     return "proved for any power-up" if finding.any_power_up else "proved"
 
 
@@ -79,6 +82,8 @@ def _purpose(test: BeTest) -> str:
         return f"guards against regression: it checks for {cycles} that the state is not entered"
     if test.kind == "near-miss":
         return f"is a near miss: in {cycles} it comes close to the state, and is not known to expose a bug"
+    if test.kind == "witness":
+        return f"shows it in {cycles}, and so fails on the design as it is"
     changed = test.changed_bits
     distance = f", with {count(changed, 'input bit')} changed from the near miss" if changed else ""
     return f"exposes the bug: the reference reaches the state in {cycles}{distance}"

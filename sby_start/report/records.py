@@ -11,6 +11,9 @@ VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 """The gravest first."""
 Priority = Literal["high", "medium", "low"]
 Origin = Literal["pqe", "sweep", "reference"]
+Kind = Literal["state", "output", "branch", "overflow", "trap"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+TestKind = Literal["exposing", "near-miss", "regression", "witness"]
 Pattern = dict[str, str]
 """A set of states: each register's bits as `0`, `1` or `-`, most significant first."""
 
@@ -19,8 +22,8 @@ Pattern = dict[str, str]
 class BeTest:
     """The input sequence behind a finding's testbench."""
 
-    kind: Literal["exposing", "near-miss", "regression"]
-    """`exposing` reaches the state on the reference; `near-miss` comes close on the design."""
+    kind: TestKind
+    """`exposing` is a run of the reference. On the design, `near-miss` comes close and `witness` shows it."""
     cycles: int
     changed_bits: int | None = None
     """How many input bits an exposing test differs by from the near miss that it was made from."""
@@ -34,7 +37,7 @@ class BeTest:
 
 @dataclass(frozen=True)
 class Finding:
-    """States that the design never enters."""
+    """Something that the design never does."""
 
     id: str
     rank: int
@@ -67,6 +70,9 @@ class Finding:
     be_test: BeTest | None = None
     sampled: bool = False
     """A relation that PQE or the reference happened upon. Another seed may not find it."""
+    kind: Kind = "state"
+    after: Pattern | None = None
+    """For a trap, the states that have no way out. The register that is stuck comes first."""
 
 
 @dataclass(frozen=True)
@@ -135,3 +141,5 @@ class Report:
     """If the hunt ended as `failed`, why."""
     longest_run: int | None = None
     """The cycles after which the assumptions end every run of the design or its reference, if they do."""
+    kinds: tuple[Kind, ...] = ()
+    """Those that `--kinds` named. Empty if it was not given, and so every kind was looked for."""

@@ -65,14 +65,17 @@ def explanation_lines(report: Report, finding: Finding, folder: Path, sources: S
     yield from model_lines(report.model)
     yield title(finding, limit=None)
     yield from (_labelled(label, text) for label, text in phrases.finding_facts(finding))
+    yield _labelled("kind", finding.kind)
     yield _labelled("found by", finding.origin)
     for other in report.findings:
         if other.id == finding.caused_by:
             yield _labelled("cause", f"never {other.never}  [{other.id}]")
         elif other.caused_by == finding.id:
             yield _labelled("so also", f"never {other.never}  [{other.id}]")
-    yield from _section("States never entered (most significant bit first; - is either value)")
-    for cube in finding.cubes:
+    if cubes := [finding.after] if finding.after else finding.cubes:
+        heading = "States with no way out" if finding.after else "States never entered"
+        yield from _section(f"{heading} (most significant bit first; - is either value)")
+    for cube in cubes:
         yield printable("  " + ", ".join(f"{register} = {bits}" for register, bits in cube.items()))
     for location in finding.source:
         role = "Kept away by" if location in finding.guards else "See also" if finding.guards else "Source"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from sby_start.ports import words_by_name
 from yosys_scripts.symbols import Symbols
 
 
@@ -15,7 +16,7 @@ def cube_terms(
     symbols: Symbols, cubes: Sequence[Mapping[str, str]], *, scope: str = "", equals: str = "=="
 ) -> list[str]:
     """One conjunction for each cube."""
-    paths = {register.name: register.path for register in symbols.registers}
+    paths = {name: word.path for name, word in words_by_name(symbols).items()}
     terms = []
     for cube in cubes:
         tests = [

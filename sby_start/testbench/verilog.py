@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import shlex
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -21,7 +22,7 @@ from yosys_scripts.verilog import identifier
 if TYPE_CHECKING:
     import jinja2
 
-Kind = Literal["exposing", "near-miss", "regression"]
+Kind = Literal["exposing", "near-miss", "regression", "witness"]
 Init = Literal["zero", "any"]
 
 
@@ -76,10 +77,15 @@ def write_testbench(
     home: Path | None = None,
     caveat: str | None = None,
     seconds: float = ICARUS_SECONDS,
+    since: int = 0,
+    failure: str = "",
+    purpose: str = "",
 ) -> None:
     """With `reference`, the symbols of the corrected design, it names only what both designs have.
 
     `home` is where the file will be kept, if not at `path`. Icarus may be asked for names, for `seconds`.
+    It watches from the cycle `since`. With a `failure`, a Verilog condition, it fails when that is true.
+    `purpose` says what it does, if its kind does not.
     """
     context = harness(symbols, waveform, init, reference, seconds)
     if any(
@@ -94,7 +100,10 @@ def write_testbench(
         "directory": str(Path.cwd()),
         "files": [_from_here(file) for file in (home or path, *(symbols.sources or design.files))],
         "include_dirs": [_from_here(folder) for folder in symbols.include_dirs],
-        "terms": cube_terms(context["symbols"], cubes, scope="dut.", equals="===") or ["1'b0"],
+        "terms": [failure] if failure else cube_terms(context["symbols"], cubes, scope="dut.", equals="==="),
+        "forbidden": kind == "regression" or bool(failure),
+        "since": max(since, symbols.reset_steps),
+        "purpose": textwrap.wrap(purpose, 105),
     }
     text = template().render(context)
     path.write_text(text, "utf-8", "surrogateescape")

@@ -166,7 +166,7 @@ class _TrapSearch:
         if word not in self._controls.machines or word not in sealed:
             return False
         holders = self._step.support(settled, word, sealed[: sealed.index(word)])[1:]
-        optional = [other for other in holders if len({frozen.get(other) for frozen in self._frozen}) > 1]
+        optional = [other for other in holders if not self._runs.all_end_alike(other)]
         return bool(optional) and set(holders).isdisjoint(self._controls.machines)
 
     def _is_storage(self, word: int) -> bool:

@@ -62,6 +62,12 @@ class OnwardRuns:
                 found[index] = [cube]
         return found
 
+    def all_end_alike(self, index: int) -> bool:
+        """Whether a word has one value at the end of every run, as a reset's synchroniser has."""
+        word = self._system.words[index]
+        bits, moved = self._state[-1, word[0] - 1 : word[-1]], self._moved[-1]
+        return not any((row & moved).any() and (~row & moved).any() for row in bits)
+
     def _steady_bits(self, start: int, since: int) -> dict[int, int]:
         """The cube literal of each bit that has one value from a cycle on."""
         state, moved = self._state[since:, :, start], self._moved[since:, start, None]

@@ -222,6 +222,8 @@ class Prover:
         entries = {cube: self.ledger.open[cube] for cube in batch if cube in self.ledger.open}
         cubes, (method, seconds) = list(entries), _LADDER[rung]
         seconds = self._budget(seconds, rung, len(cubes))
+        if not any(map(self.system.is_about_state, cubes)):
+            line = "signals"  # However many ask about those, together they get one share of the time.
         try:
             outcome = await self.prove(line, "A proof", cubes, method, seconds)
             for index, (cube, entry) in enumerate(entries.items()):

@@ -1,0 +1,46 @@
+"""What looks for the facts of one kind."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from importlib import import_module
+
+from sby_start.design.model import DesignModel
+from sby_start.kinds.fact import Fact
+from sby_start.options import HuntOptions
+from sby_start.report.records import Finding, Kind
+from start_engine.search.prover import Prover
+
+
+class BaseFinder(ABC):
+    """All finders of a hunt share one prover, so each has the use of the others' states and proofs."""
+
+    def __init__(self, design: DesignModel, prover: Prover, options: HuntOptions) -> None:
+        self.design = design
+        self.prover = prover
+        self.options = options
+        self.searched = False
+        """Whether it has made a first attempt on all that it has to ask."""
+
+    @abstractmethod
+    async def search(self) -> None:
+        """Called early, and again once more states are known. It may be cancelled at any point."""
+
+    @abstractmethod
+    def facts(self) -> Sequence[Fact]:
+        """What is known by now. A fact that has not changed is the same object as before."""
+
+    @abstractmethod
+    async def restore(self, finding: Finding) -> Fact | None:
+        """The fact behind a saved finding, for `check`. None if it cannot be shown again."""
+
+
+def load_finder(kind: Kind, design: DesignModel, prover: Prover, options: HuntOptions) -> BaseFinder:
+    """A kind is imported only when its turn comes, since start-up is much of a short hunt."""
+    finder: BaseFinder = import_module(f"sby_start.kinds.{kind}").Finder(design, prover, options)
+    return finder
+
+
+def depth_of(finding: Finding) -> int | None:
+    return None if finding.status == "proved" else finding.depth or 0
