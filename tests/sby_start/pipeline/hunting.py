@@ -26,7 +26,7 @@ def written(folder, text, name="design.v"):
 def hunted(folder, file, *, parameters=None, formal=False, generators=("sweep",), reference=None, **options):
     design = Design((file,), parameters=parameters or {}, defines={"FORMAL": None} if formal else {})
     reference = (reference,) if reference else ()
-    options = {"time_limit": 300, "jobs": 1, "output": folder / "out", **options}
+    options = {"time_limit": 300, "jobs": 1, "kinds": ("state",), "output": folder / "out", **options}
     on_progress = options.pop("on_progress", None)
     return hunt(
         HuntOptions(design=design, generators=generators, reference=reference, **options), on_progress

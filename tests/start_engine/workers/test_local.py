@@ -8,8 +8,8 @@ from functools import partial
 import psutil
 import pytest
 
+from start_engine.errors import JobLost
 from start_engine.workers import base
-from start_engine.workers.base import JobLost
 from start_engine.workers.local import LocalWorkers
 from tests.start_engine.circuits import random_system
 

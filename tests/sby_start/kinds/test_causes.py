@@ -1,0 +1,67 @@
+"""One bug is one group, and what the source plainly means is no alarm."""
+
+import pytest
+
+from tests.sby_start.kinds.completing import complete, with_arms
+from tests.sby_start.pipeline.hunting import EXAMPLES, finding, hunted, line_of, written
+
+SENDER = EXAMPLES / "dead_state" / "sender_buggy.v"
+
+
+def test_a_dead_arm_leads_all_that_follows_from_it(tmp_path, monkeypatch):
+    complete(
+        monkeypatch,
+        lambda symbols: with_arms(symbols, {38: {"cause": "16 needs 5 bits", "parameters": ("TIMEOUT",)}}),
+    )
+    report = hunted(tmp_path, SENDER, kinds=())
+    arm, state, *rest = report.findings
+    assert (arm.kind, arm.reason, arm.source[0]) == (
+        "branch",
+        "16 needs 5 bits",
+        line_of(SENDER, "== TIMEOUT"),
+    )
+    assert (state.never, state.id, state.caused_by) == ("state == RETRY", "89fd0dfb62", arm.id)
+    assert (arm.priority, state.priority) == ("high", "high")
+    assert rest and all(each.caused_by for each in rest)
+
+
+def test_what_a_parameter_switches_off_is_low_and_names_it(tmp_path, monkeypatch):
+    complete(monkeypatch, lambda symbols: with_arms(symbols, {38: {"cause": "", "parameters": ("RETRIES",)}}))
+    report = hunted(tmp_path, SENDER, kinds=())
+    assert {each.priority for each in report.findings} == {"low"}
+    assert all("RETRIES" in each.reason for each in (report.findings[0], finding(report, "resent == 1")))
+
+
+def test_a_reference_that_only_takes_an_arm_makes_nothing_unwanted(tmp_path):
+    text = """module top(input clk, input a, input b, output reg q, output [1:0] y);
+      always @(posedge clk)
+        if (FIRST) q <= 1;
+        else if (SECOND) q <= 1;
+        else q <= 0;
+      assign y = b ? {1'b0, a} : FILL;
+    endmodule"""
+    design = written(tmp_path, text.replace("FIRST", "a").replace("SECOND", "a && b").replace("FILL", "2'b0"))
+    same = text.replace("FIRST", "a && b").replace("SECOND", "a").replace("FILL", "2'bx")
+    report = hunted(tmp_path, design, kinds=(), reference=written(tmp_path, same, "same.v"))
+    assert sorted((each.kind, each.verdict) for each in report.findings) == [
+        ("branch", "suspect"),
+        ("output", "suspect"),
+    ]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "always @(posedge clk) if (rst) state <= 0; else case (state) 0: if (a) state <= 1;"
+        " 1: state <= b ? 2 : 0; 2: state <= 2; default: state <= 0; endcase",
+        "reg [1:0] hold; always @(posedge clk) hold <= rst ? 3 : hold >> 1;"
+        " always @(posedge clk) if (hold[0]) state <= 0; else case (state) 0: if (a) state <= 1;"
+        " 1: state <= b ? 2 : 0; 2: state <= 2; endcase",
+        "reg ready; always @(posedge clk) if (rst) state <= 0; else case (state) 0: state <= 1; 1: state <= 2;"
+        " 2: if (a) state <= 1; endcase always @(posedge clk) if (state == 0) ready <= 0; else ready <= 1;",
+    ],
+    ids=["an error state", "with a reset of its own", "a start-up that is over"],
+)
+def test_what_only_a_reset_is_meant_to_undo_is_no_trap(tmp_path, body):
+    text = f"module top(input clk, input rst, input a, input b, output reg [1:0] state);\n{body}\nendmodule"
+    assert hunted(tmp_path, written(tmp_path, text), kinds=("trap",)).findings == ()
