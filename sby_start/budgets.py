@@ -26,3 +26,5 @@ FIRST_HEAD_START_SECONDS = 4.0
 """The same under `--first`, where a lost state is mostly found by then, and ends the hunt."""
 COMPARED_WAYS = 3
 """Runs to an event after which the outputs of the two designs are compared."""
+SIGNALS_SHARE, TRAPS_SHARE = 0.5, 0.4
+"""Of the workers' time, where the sweep of the registers has 2. Its proofs are the lemmas of all others."""

@@ -186,6 +186,14 @@ class DesignModel:
                 arms[name].append(index)
         return dict(arms)
 
+    def is_tested(self, bit: int) -> bool:
+        """Whether some arm or guard depends on a bit of the state in the same cycle."""
+        return self.system.literal(bit) >> 1 in self._seen_by_conditions
+
+    @cached_property
+    def _seen_by_conditions(self) -> set[int]:
+        return self.system.circuit.cone(self.system.events, across_latches=False)
+
     def is_unread(self, word: int) -> bool:
         """Whether only a waveform viewer would miss a register. In a design without outputs, none is."""
         own = {self.system.literal(bit) >> 1 for bit in self.system.words[word]}

@@ -213,7 +213,8 @@ class Finder(BaseFinder):
         worthwhile = (
             cube for arm, cube in zip(self._arms, self._cubes, strict=True) if not _is_catch_all(arm)
         )
-        await prover.decide(filter(self._asked.__contains__, worthwhile), "sweep")
+        cubes = [cube for cube in worthwhile if cube in self._asked]
+        await (prover.insist if self.searched else prover.decide)(cubes, "sweep")
         self.searched = True
 
     def facts(self) -> list[DeadArm]:

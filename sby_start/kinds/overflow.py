@@ -109,7 +109,8 @@ class Finder(BaseFinder):
         self._shown: dict[str, DroppedValue] = {}
 
     async def search(self) -> None:
-        await self.prover.decide(self._cubes(self.design.symbols.overflows), "sweep")
+        ask = self.prover.insist if self.searched else self.prover.decide
+        await ask(self._cubes(self.design.symbols.overflows), "sweep")
         self.searched = True
 
     def facts(self) -> list[DroppedValue]:

@@ -29,7 +29,7 @@ from start_engine.reach.samples import members
 from start_engine.search.prover import Prover
 from yosys_scripts.symbols import Location, Register
 
-_WIDEST_FLAGS = 4
+_WIDEST_FLAGS = 8
 """A narrow register with no named value may be a few flags, such as the grants of an arbiter."""
 _LISTED_NAMES = 4
 
@@ -50,7 +50,7 @@ class Hang(Fact):
 
     @cached_property
     def id(self) -> str:
-        return digest(f"trap {finding_id([self.design.pattern(self.trap.value)])}")
+        return _id(self.design, self.trap.value)
 
     @cached_property
     def never(self) -> str:
@@ -77,14 +77,13 @@ class Hang(Fact):
             else "after this run no input leads to it"
         )
         score = rule.score(value=self._in_words([self.trap.value]), why=why, others=listed or "a register")
-        return (
-            score.scaled(0.6, "no output depends on it") if self.design.is_unread(self.trap.word) else score
-        )
+        return score.scaled(0.6, "no output depends on it") if self.design.is_unread(self._word) else score
 
     def lines(self) -> list[Location]:
         """The ways out that are never taken, the line that tests for the value, and the declarations."""
         design, register = self.design, self._register
-        value = int(self.after[register.name], 2)
+        digits = self.after[register.name]
+        value = -1 if "-" in digits else int(digits, 2)
         declared = (design.registers[design.index_of[name]].source for name in self.after)
         return [
             *self._exits,
@@ -120,8 +119,12 @@ class Hang(Fact):
         )
 
     @property
+    def _word(self) -> int:
+        return self.design.system.words_of(self.trap.value)[0]
+
+    @property
     def _register(self) -> Register:
-        return self.design.registers[self.trap.word]
+        return self.design.registers[self._word]
 
     @cached_property
     def _run(self) -> Trace:
@@ -147,6 +150,10 @@ class Hang(Fact):
     def _in_words(self, cubes: list[Cube]) -> str:
         words = (self.design.registers[word] for word in self.design.system.words_of(cubes[0]))
         return describe([self.design.pattern(cube) for cube in cubes], {word.name: word for word in words})
+
+
+def _id(design: DesignModel, value: Cube) -> str:
+    return digest(f"trap {finding_id([design.pattern(value)])}")
 
 
 def _is_machine(register: Register) -> bool:
@@ -179,12 +186,14 @@ class Finder(BaseFinder):
             return None
         await self.prover.insist([states], "sweep")
         word = self.design.index_of[next(iter(finding.after))]
-        starts = members(pool.where(states) & ~pool.changing(word)).tolist()
+        starts = members(pool.where(states)).tolist()
         if starts:
             spread = starts[:: -(-len(starts) // self._starts_at_once)]
-            alone = (
-                Controls((word,), ()) if _is_machine(self.design.registers[word]) else Controls((), (word,))
-            )
+            bits = self.design.system.words[word]
+            flags = [
+                (bit,) for bit in bits if finding.id in (_id(self.design, (bit,)), _id(self.design, (-bit,)))
+            ]
+            alone = Controls((), tuple(flags)) if flags else Controls((bits,), ())
             await self._go_on_from(spread, alone)
         return next((hang for hang in self._hangs if hang.id == finding.id), None)
 
@@ -196,18 +205,15 @@ class Finder(BaseFinder):
 
     def _controls(self) -> Controls:
         """The registers that steer and have been seen to move. A copy of an input or of data is none."""
-        design, machines, flags = self.design, [], []
-        for word, register in enumerate(design.registers):
-            if register.formal_only or not self.prover.pool.changing(word):
+        design, pool = self.design, self.prover.pool
+        machines, flags = [], []
+        for index, (register, word) in enumerate(zip(design.registers, design.system.words, strict=True)):
+            if register.formal_only or not pool.changing(index):
                 continue
             if _is_machine(register):
                 machines.append(word)
-            elif (
-                len(register.bits) <= _WIDEST_FLAGS
-                and register.assigned
-                and not design.input_behind(register)[0]
-            ):
-                flags.append(word)
+            elif len(word) <= _WIDEST_FLAGS and not design.input_behind(register)[0]:
+                flags += [(bit,) for bit in pool.varying(word) if design.is_tested(bit)]
         return Controls(tuple(machines), tuple(flags))
 
     async def _go_on_from(self, samples: list[int], controls: Controls) -> None:
@@ -216,8 +222,15 @@ class Finder(BaseFinder):
         self._tried.update(samples)
         known, seed = [hang.trap for hang in self._hangs], self.options.seed + len(self._tried)
         job = partial(find_traps, prover.system, pool.latches(np.array(samples)).T, controls, known, seed)
-        seconds = search_budgets.TRAP_SECONDS + search_budgets.TRAP_PROOFS * search_budgets.TRAP_PROOF_SECONDS
-        for trap in await prover.run("traps", "The search for traps", seconds, job, vital=True) or ():
+        seconds = (
+            2 * search_budgets.TRAP_SECONDS + search_budgets.TRAP_PROOFS * search_budgets.TRAP_PROOF_SECONDS
+        )
+        for trap in (
+            await prover.run(
+                "traps", "The search for traps", seconds, job, vital="trap" in self.options.kinds
+            )
+            or ()
+        ):
             trace = pool.trace(samples[trap.start])
             self._hangs.append(Hang(self.design, "sweep", None, trap, trace.first(len(trace) - 1)))
             prover.on_proof()

@@ -50,6 +50,7 @@ class Finders:
             await schedule.head_start(min(seconds, self._prover.seconds_left / 4))
         else:
             await schedule.head_start(0)
+        self._prover.workers.shares.update(signals=budgets.SIGNALS_SHARE, traps=budgets.TRAPS_SHARE)
         if not self._prover.answers:  # No search for states has filled the pool.
             await explore(self._prover, WARM_UP_SECONDS)
         await together(*(self._search(self._start(kind), schedule) for kind in later))

@@ -105,7 +105,8 @@ class Stages:
             )
         if set(self._generators) == {"reference"} and not self._judge.reference:
             return "--generators reference has nothing to search with; add --reference, or another generator"
-        return self._schedule.gap(timed_out=ended == "time-limit") or self._finders.gap() or self._judge.gap()
+        timed_out = ended == "time-limit" and "state" in self._finders.started
+        return self._schedule.gap(timed_out=timed_out) or self._finders.gap() or self._judge.gap()
 
     async def _hunt(self) -> None:
         async def search() -> None:

@@ -7,22 +7,24 @@ its value is meant to keep it, and so is all that follows from that alone. What 
 
 from __future__ import annotations
 
-import random
 import time
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
+
+import numpy as np
 
 from start_engine import budgets
 from start_engine.circuit.simulate import Bits
 from start_engine.cubes import Cube, cube_of
 from start_engine.errors import JobLost
-from start_engine.proof.closure import Step, Values
+from start_engine.proof.closure import Step, TimeIsUp, Values
 from start_engine.proof.prove import Method, prove
 from start_engine.reach.onward import OnwardRuns
 from start_engine.reach.pool import Pool
 from start_engine.reach.samples import members
-from start_engine.system import System
+from start_engine.system import System, Word
 
 _MOST_VALUES = 32
 _COMPARED_WORDS = 8
@@ -31,12 +33,12 @@ _COMPARED_WORDS = 8
 class Controls(NamedTuple):
     """The words that may be trapped."""
 
-    machines: tuple[int, ...]
-    flags: tuple[int, ...]
+    machines: tuple[Word, ...]
+    flags: tuple[Word, ...]
+    """One bit each. It may be part of a register that has a flag for each of several channels."""
 
 
 class Trap(NamedTuple):
-    word: int
     value: Cube
     states: Cube | None
     """Every state in this cube is trapped. None if that is proved only of the start."""
@@ -49,13 +51,14 @@ class Trap(NamedTuple):
 
 def trap_starts(pool: Pool, controls: Controls, seed: int) -> list[int]:
     """A sample for each value of each word, the least often left first. Then the deepest for each."""
-    chance, by_exits = random.Random(seed), []
+    chance, by_exits = np.random.default_rng(seed), []
     for word in (*controls.machines, *controls.flags):
-        for samples in (pool.values(pool.system.words[word], _MOST_VALUES) or {}).values():
-            exits = (samples & pool.changing(word)).bit_count() / samples.bit_count()
-            staying = members(samples & ~pool.changing(word)).tolist()
+        changing = pool.changing(pool.system.words_of(word)[0])
+        for samples in (pool.values(word, _MOST_VALUES) or {}).values():
+            exits = (samples & changing).bit_count() / samples.bit_count()
+            staying = samples & ~changing
             if staying:
-                drawn = chance.choices(staying, k=16)
+                drawn = chance.choice(members(staying), 16).tolist()
                 by_exits.append((word in controls.flags, exits, drawn[0], max(drawn, key=pool.depth)))
     by_exits.sort()
     return list(dict.fromkeys([*(row[2] for row in by_exits), *(row[3] for row in by_exits)]))
@@ -81,26 +84,35 @@ class _TrapSearch:
         self._starts = starts
         self._controls = controls
         self._known = list(known)
-        self._runs = OnwardRuns(system, starts, seed)
+        words = [
+            word
+            for word in (*system.words, *controls.flags)
+            if system.literal(word[0]) >> 1 not in system.storage
+        ]
+        self._runs = OnwardRuns(system, starts, list(dict.fromkeys(words)), seed)
         self._frozen = [self._runs.frozen(start) for start in range(len(starts))]
         self._step = Step(system)
         self._excuses: Counter[Cube] = Counter()
         self._has_exit: dict[Cube, bool] = {}
 
     def run(self) -> list[Trap]:
-        deadline, old = time.thread_time() + budgets.TRAP_SECONDS, len(self._known)
+        """Induction has half of the time, and ABC the rest for the starts that promise most."""
+        began, old = time.thread_time(), len(self._known)
+        self._step.deadline = began + 2 * budgets.TRAP_SECONDS
         doubtful = []
-        for start in range(len(self._starts)):
-            if time.thread_time() < deadline and self._suspects(start) and not self._by_induction(start):
-                doubtful.append(start)
-        for _ in range(budgets.TRAP_PROOFS):
-            if doubtful:
+        with suppress(TimeIsUp):
+            for start in range(len(self._starts)):
+                if time.thread_time() > began + budgets.TRAP_SECONDS:
+                    break
+                if self._suspects(start) and not self._by_induction(start):
+                    doubtful.append(start)
+            for _ in range(min(budgets.TRAP_PROOFS, len(doubtful))):
                 start = max(doubtful, key=self._promise)
                 doubtful.remove(start)
                 self._by_abc(start)
         return self._known[old:]
 
-    def _suspects(self, start: int) -> list[int]:
+    def _suspects(self, start: int) -> list[Word]:
         """The frozen control words whose logic has a way out, unless the start is in a known trap."""
         frozen = self._frozen[start]
         held = {bit for value in frozen.values() for bit in value}
@@ -121,7 +133,7 @@ class _TrapSearch:
         return sum(word in self._controls.machines for word in suspects), len(suspects)
 
     def _by_induction(self, start: int) -> bool:
-        values = {word: [value] for word, value in self._frozen[start].items() if not self._is_storage(word)}
+        values = {word: [value] for word, value in self._frozen[start].items()}
         inductive = self._step.inductive(values)
         proved = [word for word in self._suspects(start) if word in inductive]
         return bool(proved) and self._judge(start, proved, values, inductive)
@@ -140,34 +152,31 @@ class _TrapSearch:
         if proved := [word for word in suspects if word not in leaving]:
             self._judge(start, proved, {}, [])
 
-    def _judge(self, start: int, proved: list[int], values: Values, inductive: list[int]) -> bool:
+    def _judge(self, start: int, proved: list[Word], values: Values, inductive: list[Word]) -> bool:
         """Record one trap for the start, unless all of its proved words are meant to stay."""
         inputs, frozen = self._runs.longest(start), self._frozen[start]
-        settled = {
-            word: held for word, held in self._runs.settled(start).items() if not self._is_storage(word)
-        }
+        settled = self._runs.settled(start)
         sealed = self._step.sealed(settled)
         stuck = [word for word in proved if word not in sealed]
         waiting = [word for word in proved if not stuck and self._waits_for_a_flag(word, settled, sealed)]
         if inputs is None or not (stuck or waiting):
             self._excuses.update(frozen[word] for word in proved)
             return False
-        words = [word for word in stuck or waiting if word in self._controls.machines] or stuck
+        words = [word for word in stuck or waiting if word in self._controls.machines]
+        # A flag that is stuck set, such as a request or a grant, says more than those that are idle.
+        words = words or [word for word in stuck if frozen[word][0] > 0] or stuck
         word, states = words[0], None
         if inductive:  # Those in the circle need the fewest others.
             supports = [self._step.support(values, word, inductive) for word in words[:_COMPARED_WORDS]]
             support = min(supports, key=len)
             word, states = support[0], cube_of(bit for each in support for bit in frozen[each])
-        self._known.append(Trap(word, frozen[word], states, start, inputs, sticky=not stuck))
+        self._known.append(Trap(frozen[word], states, start, inputs, sticky=not stuck))
         return True
 
-    def _waits_for_a_flag(self, word: int, settled: Mapping[int, list[Cube]], sealed: list[int]) -> bool:
+    def _waits_for_a_flag(self, word: Word, settled: Values, sealed: list[Word]) -> bool:
         """Whether a state machine is held by a register that some runs never set, and by no other machine."""
         if word not in self._controls.machines or word not in sealed:
             return False
         holders = self._step.support(settled, word, sealed[: sealed.index(word)])[1:]
         optional = [other for other in holders if not self._runs.all_end_alike(other)]
         return bool(optional) and set(holders).isdisjoint(self._controls.machines)
-
-    def _is_storage(self, word: int) -> bool:
-        return self._system.literal(self._system.words[word][0]) >> 1 in self._system.storage

@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Iterable, Mapping, Sequence
 
 from start_engine.cubes import Cube
 from start_engine.proof.frames import Frames
-from start_engine.system import System
+from start_engine.system import System, Word
 
-Values = Mapping[int, Sequence[Cube]]
-"""Some values for each of some words."""
+Values = Mapping[Word, Sequence[Cube]]
+"""Some values for each of some words. A word may be a part of another."""
+
+
+class TimeIsUp(Exception):
+    """Half an answer would pass for a trap, so none is given."""
 
 
 class Step:
     """One cycle from any state, with no reset. An undecided question counts as a way out."""
 
     def __init__(self, system: System) -> None:
+        self.deadline = math.inf
+        """On the clock of `time.thread_time`."""
         self._frames = frames = Frames(system)
         frames.constrain(range(2))
         self._running = [frames.running(0), frames.running(1)]
 
-    def keeps(self, values: Values, word: int, given: Iterable[int] = ()) -> bool:
+    def keeps(self, values: Values, word: Word, given: Iterable[Word] = ()) -> bool:
         """Whether a word cannot leave its values while the `given` words have theirs."""
         before = self._inside(values, (word, *given), 0)
         return self._frames.solve([*self._running, *before, -self._frames.inside(values[word], 1)]) is False
 
-    def inductive(self, values: Values) -> list[int]:
+    def inductive(self, values: Values) -> list[Word]:
         """The most words that keep each other in their values."""
         frames, kept = self._frames, list(values)
         while kept:
@@ -39,16 +47,16 @@ class Step:
             kept = [word for word, stays in zip(kept, after, strict=True) if -stays not in model]
         return kept
 
-    def sealed(self, values: Values) -> list[int]:
+    def sealed(self, values: Values) -> list[Word]:
         """The words that keep their values with no circle of waiting: each needs only those before it."""
-        sealed: list[int] = []
+        sealed: list[Word] = []
         pending = self.inductive(values)
         while more := [word for word in pending if self.keeps(values, word, sealed)]:
             sealed += more
             pending = [word for word in pending if word not in more]
         return sealed
 
-    def support(self, values: Values, word: int, among: Sequence[int]) -> list[int]:
+    def support(self, values: Values, word: Word, among: Sequence[Word]) -> list[Word]:
         """The word, and few of the inductive words `among`, such that these are inductive by themselves."""
         frames, chosen = self._frames, [word]
         for current in chosen:
@@ -61,5 +69,7 @@ class Step:
             chosen += [others[selectors[selector]] for selector in needed]
         return chosen
 
-    def _inside(self, values: Values, words: Iterable[int], frame: int) -> list[int]:
+    def _inside(self, values: Values, words: Iterable[Word], frame: int) -> list[int]:
+        if time.thread_time() > self.deadline:
+            raise TimeIsUp
         return [self._frames.inside(values[word], frame) for word in words]

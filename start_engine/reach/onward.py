@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from start_engine import budgets
@@ -10,7 +12,7 @@ from start_engine.cubes import Cube, cube_of, value_cube
 from start_engine.reach.explore import Plan, simulate_lanes
 from start_engine.reach.novelty import NARROW
 from start_engine.reach.stimulus import Noise, restless_inputs
-from start_engine.system import System
+from start_engine.system import System, Word
 
 _FEW_VALUES = 16
 _SHORTEST_RUN = 8
@@ -20,9 +22,9 @@ _SHORTEST_RUN = 8
 class OnwardRuns:
     """There are 64 runs from each start, which is known by its place."""
 
-    def __init__(self, system: System, starts: Bits, seed: int) -> None:
-        """`starts` has a row of latch values for each."""
-        self._system = system
+    def __init__(self, system: System, starts: Bits, words: Sequence[Word], seed: int) -> None:
+        """`starts` has a row of latch values for each. The `words` are watched."""
+        self._words = words
         cycles, noise, latches = budgets.TRAP_CYCLES, Noise(seed), broadcast(starts.T)[:, :, 0]
         self._inputs = restless_inputs(system, cycles, len(starts), noise)
         self._moved = np.full((cycles, len(starts)), ONES)
@@ -38,33 +40,31 @@ class OnwardRuns:
         inputs: Bits = unpack(self._inputs[:, :, start, None])[moved[:, lane], :, lane]
         return inputs if len(inputs) >= _SHORTEST_RUN else None
 
-    def frozen(self, start: int) -> dict[int, Cube]:
+    def frozen(self, start: int) -> dict[Word, Cube]:
         """The value of each word that never changes."""
         steady = self._steady_bits(start, 0)
-        words = enumerate(self._system.words)
         return {
-            index: tuple(steady[bit] for bit in word) for index, word in words if steady.keys() >= set(word)
+            word: tuple(map(steady.__getitem__, word)) for word in self._words if steady.keys() >= set(word)
         }
 
-    def settled(self, start: int) -> dict[int, list[Cube]]:
+    def settled(self, start: int) -> dict[Word, list[Cube]]:
         """The values that each word keeps to in the second half, if it does not take them all."""
         half = len(self._state) // 2
         steady, moved = self._steady_bits(start, half), unpack(self._moved[half:, start, None])
         found = {}
-        for index, word in enumerate(self._system.words):
+        for word in self._words:
             if 1 < len(word) <= NARROW:
                 bits = unpack(self._state[half:, word[0] - 1 : word[-1], start, None]).transpose(0, 2, 1)
                 values = np.unique(bits[moved] @ (1 << np.arange(len(word)))).tolist()
                 if 0 < len(values) <= min(_FEW_VALUES, (1 << len(word)) - 1):
-                    found[index] = [value_cube(word, value) for value in values]
+                    found[word] = [value_cube(word, value) for value in values]
                     continue
             if cube := cube_of(steady[bit] for bit in word if bit in steady):
-                found[index] = [cube]
+                found[word] = [cube]
         return found
 
-    def all_end_alike(self, index: int) -> bool:
+    def all_end_alike(self, word: Word) -> bool:
         """Whether a word has one value at the end of every run, as a reset's synchroniser has."""
-        word = self._system.words[index]
         bits, moved = self._state[-1, word[0] - 1 : word[-1]], self._moved[-1]
         return not any((row & moved).any() and (~row & moved).any() for row in bits)
 

@@ -92,6 +92,8 @@ class SweepGenerator:
             pass
 
     def _is_simple(self, cube: Cube) -> bool:
+        if not self._prover.system.is_about_state(cube):
+            return False
         return len(self._prover.system.words_of(cube)) == 1 or any(
             cube in c for c in self._prover.ledger.enabling.values()
         )

@@ -57,8 +57,9 @@ def test_a_reference_that_only_takes_an_arm_makes_nothing_unwanted(tmp_path):
         "reg [1:0] hold; always @(posedge clk) hold <= rst ? 3 : hold >> 1;"
         " always @(posedge clk) if (hold[0]) state <= 0; else case (state) 0: if (a) state <= 1;"
         " 1: state <= b ? 2 : 0; 2: state <= 2; endcase",
-        "reg ready; always @(posedge clk) if (rst) state <= 0; else case (state) 0: state <= 1; 1: state <= 2;"
-        " 2: if (a) state <= 1; endcase always @(posedge clk) if (state == 0) ready <= 0; else ready <= 1;",
+        "reg ready; always @(posedge clk) if (rst) state <= 0; else case (state) 0: state <= 1;"
+        " 1: state <= 2; 2: if (a) state <= 1; endcase"
+        " always @(posedge clk) if (state == 0) ready <= 0; else ready <= 1;",
     ],
     ids=["an error state", "with a reset of its own", "a start-up that is over"],
 )

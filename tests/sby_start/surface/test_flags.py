@@ -45,7 +45,8 @@ def test_every_flag_arrives(hunt_with):
     _, (options,) = hunt_with(
         "a.v b.sv --top t -P W=8 -PS=a=b -D X -D Y= -I inc --reader slang --reset r --reset-n n"
         " --reset-cycles 3 --init any --tie m=1 --black-box ram --multiclock --reference c.v"
-        " --reference d.v --reachable D* --waivers w.toml --kinds trap,state --first --time-limit 2.5 --depth 4"
+        " --reference d.v --reachable D* --waivers w.toml --kinds trap,state"
+        " --first --time-limit 2.5 --depth 4"
         " --generators sweep,pqe --strategy paper --seed 7 -j 3 --scheduler farm --resume -o out"
     )
     assert options.design == Design(
