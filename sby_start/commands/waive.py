@@ -9,8 +9,8 @@ import click
 
 from sby_start.commands.flags import PATH
 from sby_start.report import phrases
+from sby_start.report.reading import find, fold
 from sby_start.report.records import Finding, Report
-from sby_start.report.review import find, fold
 from sby_start.report.store import load_options, load_report
 from sby_start.waivers import Waiver, add_waivers
 
@@ -46,7 +46,7 @@ def waive(folder: Path, keys: tuple[str, ...], reason: str, everything: bool, wa
     report = load_report(folder)
     path = waivers or load_options(folder).waivers or _DEFAULT_FILE
     chosen = _proved_suspects(report) if everything else _with_consequences(report, keys)
-    added = add_waivers(path, (Waiver(each.id, each.never, each.cubes, reason) for each in chosen))
+    added = add_waivers(path, (Waiver(each.id, each.never, each.cubes, reason, each.kind) for each in chosen))
     for waiver in added:
         click.echo(f"waived {waiver.id}: never {phrases.printable(waiver.never, 100)}")
     if added:
@@ -63,6 +63,6 @@ def _proved_suspects(report: Report) -> list[Finding]:
 
 
 def _with_consequences(report: Report, keys: tuple[str, ...]) -> list[Finding]:
-    folded = {entry.finding.id: entry.consequences for entry in fold(report)}
+    folded = {group.finding.id: group.consequences for group in fold(report)}
     named = [find(report, key) for key in keys]
     return [each for finding in named for each in (finding, *folded.get(finding.id, ()))]

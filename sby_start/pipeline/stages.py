@@ -1,0 +1,235 @@
+"""The stages of one hunt: search, explain and conclude, with a report after each proof."""
+
+from __future__ import annotations
+
+import asyncio
+import time
+from collections.abc import Callable, Coroutine, Sequence
+from dataclasses import replace
+from typing import Literal
+
+from sby_start.design.model import DesignModel
+from sby_start.judging.judge import Judge
+from sby_start.kinds.fact import Fact
+from sby_start.options import HuntOptions
+from sby_start.pipeline.checkpoint import Checkpoint, save_checkpoint, settings_digest
+from sby_start.pipeline.clock import Clock, Ending
+from sby_start.pipeline.finders import Finders
+from sby_start.report.records import Finding, RegisterCoverage, Report, Statistics
+from sby_start.report.store import save_report
+from start_engine.errors import ToolError
+from start_engine.search.reference_generator import ReferenceGenerator
+from start_engine.search.schedule import Schedule, explore
+from start_engine.search.tasks import together, wait_at_most
+
+_TICK_SECONDS = 0.5
+_REPORTING_SHARE = 0.1
+_WRITING_SECONDS = 2e-4
+"""For each finding and each register in the last report."""
+_UNJUDGED = "Time ran out before the last findings had been checked against the covers and the reference."
+
+
+class Stages:
+    def __init__(
+        self,
+        options: HuntOptions,
+        design: DesignModel,
+        judge: Judge,
+        clock: Clock,
+        checkpoint: Checkpoint,
+        warnings: Sequence[str],
+        on_progress: Callable[[Report], None],
+    ) -> None:
+        self._options = options
+        self._design = design
+        self._judge = judge
+        self._clock = clock
+        self._warnings = warnings
+        self._on_progress = on_progress
+        self._prover = prover = judge.prover
+        hints = design.hints(
+            frozenset(word for word in design.reachable(options) if word < len(design.registers))
+        )
+        self._finders = Finders(design, prover, options)
+        self._generators = options.generators if "state" in self._finders.started else ()
+        reference = judge.reference.design.system.circuit if judge.reference else None
+        self._settings = settings_digest(replace(options, generators=self._generators), hints, reference)
+        self._schedule = Schedule(
+            prover,
+            hints,
+            self._generators,
+            options.strategy,
+            options.depth,
+            options.seed,
+            checkpoint.bookmark(self._settings),
+        )
+        self._facts: list[Fact] = []
+        self._findings: tuple[Finding, ...] = ()
+        self._fingerprint = checkpoint.fingerprint
+        self._first_proof: float | None = None
+        self._news, self._unjudged = asyncio.Event(), asyncio.Event()
+        prover.on_proof = self._news.set
+        for cube, origin in checkpoint.proved:
+            prover.ledger.record_proof(cube, origin)
+        for word, literals, origin in checkpoint.signals:
+            if signal := design.system.signal_cube(word, literals):
+                prover.ledger.record_proof(signal, origin)
+
+    async def run(self) -> Report:
+        """The judge must have a first state."""
+        clock, judge = self._clock, self._judge
+        self._publish()
+        try:
+            ended = await clock.stage(self._hunt(), clock.search_end)
+            self._publish()
+            self._save_checkpoint()
+            clock.set_aside(_WRITING_SECONDS * (len(self._findings) + len(self._design.registers)))
+            await clock.stage(self._explain(ended), clock.review_end)
+        except ToolError as error:
+            save_report(self._report("failed", str(error)), self._options.output)
+            raise
+        for kind, finder in self._finders.started.items():
+            if finder.searched and ended != "first":
+                judge.note_unused_waivers(kind, self._facts)
+        self._findings = judge.conclude(self._facts, clock.writing_end)
+        if clock.interrupted:
+            return self._report("interrupted")
+        failure = self._failure(ended)
+        return self._report("failed" if failure else ended, failure)
+
+    def _failure(self, ended: Ending) -> str | None:
+        """Why this hunt could have missed an unwanted finding that it was asked to look for."""
+        if ended == "first":
+            return (
+                None if self._has_unwanted() else "the finding that stopped it is gone; hunt without --first"
+            )
+        if set(self._generators) == {"reference"} and not self._judge.reference:
+            return "--generators reference has nothing to search with; add --reference, or another generator"
+        timed_out = ended == "time-limit" and "state" in self._finders.started
+        return self._schedule.gap(timed_out=timed_out) or self._finders.gap() or self._judge.gap()
+
+    async def _hunt(self) -> None:
+        async def search() -> None:
+            await self._schedule.run(
+                self._judge.measure_runs(), self._finders.run(self._schedule), *self._reference_lines()
+            )
+            self._regroup()
+            await self._judge.settle_patiently(self._facts)
+            self._clock.stop("exhausted")
+
+        await together(self._judge.beside_reference(search()), self._keep_reporting(), self._keep_judging())
+
+    def _reference_lines(self) -> list[Coroutine[None, None, None]]:
+        reference = self._judge.reference
+        if reference is None:
+            return []
+        lines = [explore(reference.prover, reference.prover.seconds_left / 10)]
+        if "reference" in self._generators:
+            lines.append(ReferenceGenerator(self._prover, reference.prover, reference.pairing).run())
+        return lines
+
+    async def _explain(self, ended: Ending) -> None:
+        judged = ended == "exhausted" or (ended == "first" and self._has_unwanted())
+        if not judged:  # The last proofs may have made new facts, or changed the one that stopped the hunt.
+            try:
+                async with asyncio.timeout((self._clock.review_end - time.monotonic()) / 3):
+                    await self._judge.settle(self._facts)
+            except TimeoutError:
+                self._prover.troubles.warn(_UNJUDGED)
+        ranking = self._judge.rank(self._facts)
+        wanted_now = [judged.fact for judged in ranking if ended != "first" or judged.verdict == "unwanted"]
+        await together(self._judge.explain(wanted_now, self._clock.review_end), self._judge.test_waivers())
+
+    async def _keep_reporting(self) -> None:
+        """Publish after each proof, but spend only a small share of the time on it."""
+        while True:
+            await wait_at_most(self._news, _TICK_SECONDS)
+            self._news.clear()
+            began = time.monotonic()
+            self._publish()
+            await asyncio.sleep(min((time.monotonic() - began) / _REPORTING_SHARE, 5))
+
+    async def _keep_judging(self) -> None:
+        while True:
+            await self._unjudged.wait()
+            self._unjudged.clear()
+            await self._judge.settle(self._facts)
+            self._news.set()
+
+    def _regroup(self) -> None:
+        facts = self._finders.facts()
+        if facts != self._facts:
+            self._facts = facts
+            self._unjudged.set()
+
+    def _publish(self) -> None:
+        self._regroup()
+        findings = self._judge.ranking.findings(self._judge.rank(self._facts))
+        changed, self._findings = findings != self._findings or not findings, findings
+        if self._first_proof is None and any(finding.status == "proved" for finding in findings):
+            self._first_proof = round(self._clock.elapsed, 3)
+        report = self._report("running")
+        if changed:
+            self._save_checkpoint()
+            save_report(report, self._options.output)
+        self._on_progress(report)
+        if self._options.first and self._has_unwanted():
+            self._clock.stop("first")
+
+    def _has_unwanted(self) -> bool:
+        return any(finding.verdict == "unwanted" for finding in self._findings)
+
+    def _save_checkpoint(self) -> None:
+        system, place = self._design.system, self._schedule.pqe.bookmark
+        states, signals = [], []
+        for cube, origin in self._prover.ledger.proved.items():
+            if system.is_about_state(cube):
+                states.append((cube, origin))
+            else:
+                signals.append((system.words_of(cube)[0], tuple(map(system.literal, cube)), origin))
+        checkpoint = Checkpoint(
+            self._fingerprint,
+            tuple(states),
+            place.rounds_done,
+            self._settings,
+            place.paying,
+            place.undecided,
+            tuple(signals),
+        )
+        save_checkpoint(checkpoint, self._options.output)
+
+    def _report(self, ended: Ending | Literal["running", "failed"], failure: str | None = None) -> Report:
+        design, ledger, pqe = self._design, self._prover.ledger, self._schedule.pqe
+        swept = self._schedule.sweep.swept
+        return Report(
+            model=design.summary(self._options.design.reset_cycles),
+            findings=self._findings,
+            ended=ended,
+            registers=tuple(
+                RegisterCoverage(
+                    r.name,
+                    len(r.bits),
+                    str(r.source) if r.source else None,
+                    i in swept,
+                    pqe.targets[i],
+                    pqe.solved[i],
+                )
+                for i, r in enumerate(design.registers)
+            ),
+            statistics=Statistics(
+                seconds=round(self._clock.elapsed, 3),
+                state_bits=len(design.system.state),
+                gates=len(design.system.circuit.gates),
+                targets=pqe.targets.total(),
+                solved=pqe.solved.total(),
+                proved=len(ledger.proved),
+                refuted=ledger.refuted,
+                bounded=len(ledger.open),
+                first_proof_seconds=self._first_proof,
+                given_up=self._prover.troubles.given_up,
+            ),
+            warnings=(*self._warnings, *self._judge.warnings()),
+            failure=failure,
+            kinds=self._options.kinds,
+            longest_run=self._judge.longest_run,
+        )

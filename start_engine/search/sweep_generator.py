@@ -1,0 +1,139 @@
+"""The line of work that sweeps: words, what branches wait for, pairs and triples, then large memories."""
+
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Iterator
+from functools import partial
+
+from start_engine import budgets
+from start_engine.candidates.conditions import enabling_states
+from start_engine.candidates.hints import Hints
+from start_engine.candidates.relations import Relations
+from start_engine.candidates.sweep import sweep_word
+from start_engine.cubes import Cube
+from start_engine.search.prover import FIRST_ATTEMPTS, Prover
+from start_engine.search.tasks import together, wait_at_most
+
+_BREATH = 200
+"""The event loop is given a turn after so many words or groups of words."""
+
+
+class SweepGenerator:
+    def __init__(self, prover: Prover, hints: Hints) -> None:
+        self._prover = prover
+        self._hints = hints
+        apart = hints.family_of if prover.system.storage else {}
+        self._bulk = hints.bulk.intersection(apart)
+        self._plain = [word for word in range(len(prover.system.words)) if word not in apart]
+        self._representatives = sorted(apart.keys() - self._bulk)
+        self._relations_kept = 0
+        self.swept: set[int] = set()
+        """The words that have had their first attempt."""
+
+    async def run(self) -> None:
+        """Each step is best taken once the last has settled, but a large design cannot wait for that."""
+        prover = self._prover
+        prover.workers.shares["sweep"] = 2
+        settled, related = asyncio.Event(), asyncio.Event()
+
+        async def words() -> None:
+            await self._pass(self._plain)
+            await together(self._conditions(), self.words())
+            settled.set()
+            await self._persist_with_words()
+
+        async def relations() -> None:
+            await wait_at_most(settled, prover.seconds_left / 3)
+            await self._relations()
+            related.set()
+
+        async def memories() -> None:
+            await wait_at_most(related, prover.seconds_left * 2 / 3)
+            await self._pass(sorted(self._bulk), attempts=1)
+
+        await together(words(), relations(), memories())
+
+    async def words(self) -> None:
+        """Each counterexample splits a gap, so sweep again until nothing new turns up."""
+        for _ in range(budgets.SWEEP_PASSES):
+            if not any([await self._pass(self._plain), await self._pass(self._representatives)]):
+                break
+
+    async def signals(self, words: list[int]) -> None:
+        """The same for some words that are no state."""
+        for _ in range(budgets.SWEEP_PASSES):
+            if not await self._pass(words):
+                break
+
+    def leading_cubes(self) -> list[Cube]:
+        """The open cubes, without those about the bulk of a large memory."""
+        words_of = self._prover.system.words_of
+        return [cube for cube in self._prover.ledger.open if self._bulk.isdisjoint(words_of(cube))]
+
+    async def _pass(self, words: list[int], attempts: int = FIRST_ATTEMPTS) -> bool:
+        """Returns whether it had anything new to try."""
+        prover = self._prover
+        cubes: list[Cube] = []
+        for count, index in enumerate(words, 1):
+            cubes += sweep_word(
+                prover.pool, prover.system.every_word[index], self._hints.named.get(index, ())
+            )
+            if count % _BREATH == 0:
+                await asyncio.sleep(0)
+        new = prover.ledger.admit(cubes, "sweep")
+        await prover.attempt(new, "sweep", range(1))
+        self.swept.update(words)
+        await prover.attempt(new, "sweep", range(1, attempts))
+        return bool(new)
+
+    async def _persist_with_words(self) -> None:
+        while await self._prover.persist(filter(self._is_simple, self.leading_cubes()), FIRST_ATTEMPTS + 1):
+            pass
+
+    def _is_simple(self, cube: Cube) -> bool:
+        if not self._prover.system.is_about_state(cube):
+            return False
+        return len(self._prover.system.words_of(cube)) == 1 or any(
+            cube in c for c in self._prover.ledger.enabling.values()
+        )
+
+    async def _conditions(self) -> None:
+        prover = self._prover
+        if unmet := [
+            literal for literal in dict.fromkeys(self._hints.conditions) if not prover.pool.when(literal)
+        ]:
+            job = partial(enabling_states, prover.system, unmet, budgets.CONDITION_SECONDS)
+            what = "The study of dead branches"
+            self._prover.ledger.enabling = (
+                await prover.run("sweep", what, budgets.CONDITION_SECONDS, job, vital=True) or {}
+            )
+        named = [cube for cubes in self._prover.ledger.enabling.values() for cube in cubes]
+        await prover.decide(named, "sweep")
+        # The source may name more than is needed. If the wider cube fails, the narrow one still stands.
+        await prover.decide(
+            (prover.pool.widen(cube) for cube in named if cube in prover.ledger.proved), "sweep"
+        )
+
+    async def _relations(self) -> None:
+        prover = self._prover
+        await self._decide_groups(Relations(prover.pool, self._hints).pairs())
+        await self._decide_groups(Relations(prover.pool, self._hints).triples())
+
+    async def _decide_groups(self, groups: Iterator[list[Cube]]) -> None:
+        cubes: list[Cube] = []
+        for count, group in enumerate(groups, 1):
+            cubes += group
+            if len(cubes) >= budgets.RELATIONS_AT_ONCE:
+                await self._decide_relations(cubes)
+                cubes = []
+                if self._relations_kept > budgets.MOST_RELATIONS:
+                    return
+            elif count % _BREATH == 0:
+                await asyncio.sleep(0)
+        await self._decide_relations(cubes)
+
+    async def _decide_relations(self, cubes: list[Cube]) -> None:
+        """Relations mostly hold because the others do, so they need the thorough induction too."""
+        await self._prover.decide(cubes, "sweep", simulate=True, attempts=FIRST_ATTEMPTS + 1)
+        self._relations_kept += sum(not self._prover.pool.where(cube) for cube in cubes)
