@@ -12,7 +12,6 @@ import subprocess
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache
 from pathlib import Path
 
 from yosys_scripts.symbols import Symbols
@@ -21,10 +20,12 @@ from yosys_scripts.verilog import UNNAMED_BLOCK, natural_order
 _DECLARATION = re.compile(
     r'^(S_\w+) \.scope [^"]*"([^"]*)".*?(S_\w+)?;$|^\w+ \.(?:var|array)\S* "([^"]*)"', re.MULTILINE
 )
-_SECONDS = 20
+ICARUS_SECONDS = 20.0
+_answers: dict[tuple[str, ...], list[str]] = {}
+"""By the question, since each testbench of a hunt asks the same one."""
 
 
-def icarus_scopes(symbols: Symbols, seconds: float = _SECONDS) -> dict[str, str]:
+def icarus_scopes(symbols: Symbols, seconds: float = ICARUS_SECONDS) -> dict[str, str]:
     """Icarus's path for each scope that it calls otherwise than the standard does."""
     registers = (register for register in symbols.registers if not register.formal_only)
     names = {re.sub(r"(\[-?\d+\])+$", "", register.memory or register.name) for register in registers}
@@ -35,7 +36,10 @@ def icarus_scopes(symbols: Symbols, seconds: float = _SECONDS) -> dict[str, str]
     wrapper = f"module wrapper; \\{symbols.top} {f'#({overrides})' if overrides else ''} dut (); endmodule\n"
     options = [f"-I{folder}" for folder in symbols.include_dirs]
     options += [f"-D{name}={value or 1}" for name, value in symbols.defines.items() if name != "FORMAL"]
-    found = _by_outline(_variables(wrapper, (*options, *symbols.sources), seconds))
+    arguments = (*options, *symbols.sources)
+    if (wrapper, *arguments) not in _answers:
+        _answers[wrapper, *arguments] = _variables(wrapper, arguments, min(seconds, ICARUS_SECONDS))
+    found = _by_outline(_answers[wrapper, *arguments])
     return {
         ours.rpartition(".")[0]: theirs.rpartition(".")[0]
         for outline, paths in standard.items()
@@ -53,7 +57,6 @@ def _by_outline(paths: Iterable[str]) -> defaultdict[str, list[str]]:
     return groups
 
 
-@cache
 def _variables(wrapper: str, arguments: tuple[str, ...], seconds: float) -> list[str]:
     """Every variable's path below the top. Empty if Icarus cannot compile the design."""
     with tempfile.TemporaryDirectory() as folder:
@@ -63,6 +66,8 @@ def _variables(wrapper: str, arguments: tuple[str, ...], seconds: float) -> list
             command = ["iverilog", generation, "-s", "wrapper", "-o", str(program), *arguments, str(source)]
             try:
                 subprocess.run(command, capture_output=True, check=True, timeout=seconds)
+            except subprocess.TimeoutExpired:
+                break
             except (subprocess.SubprocessError, OSError):
                 continue
             return _read_variables(program.read_text(errors="replace"))

@@ -341,6 +341,7 @@ class DesignModel:
             init="aiger" if not self.is_verilog else "any" if self.init == "any" else "zero",
             assumptions=tuple(map(cite, symbols.assumptions)),
             notes=symbols.notes,
+            second_opinion=symbols.second_opinion,
         )
 
 

@@ -41,8 +41,24 @@ def start_reading(design: Design, time_limit: float) -> Callable[[], Source]:
 
 
 def reference_design(design: Design, files: tuple[Path, ...]) -> Design:
-    """The same top and settings, on other files."""
-    return replace(design, files=files, script=(), script_dir=None)
+    """Other files, with the same top and settings: those of the flags, the file lists and the script."""
+    lists = tuple(file for file in design.files if file.suffix.lower() == ".f")
+    return replace(design, files=files, settings_from=lists)
+
+
+def later_reference(design: Design, files: tuple[Path, ...], saved: Symbols) -> Design:
+    """The same for a saved run. If its lists or its script's files are gone, it has a record of them."""
+    reference = replace(reference_design(design, files), top=saved.top)
+    if all(path.exists() for path in (*reference.settings_from, design.script_dir or Path())):
+        return reference
+    return replace(reference, script=(), script_dir=None, defines=saved.defines, parameters=saved.parameters)
+
+
+def doubts_of_reference(reference: Source) -> list[str]:
+    """A register that is set free there seems to reach every state."""
+    if reference.symbols is None or not reference.symbols.distrusted:
+        return []
+    return [f"In the reference, {reference.symbols.second_opinion}. An unwanted finding may rest on that."]
 
 
 def _read(design: Design, time_limit: float) -> Source:
@@ -54,5 +70,5 @@ def _read(design: Design, time_limit: float) -> Source:
             )
         return Source(aiger, read_bytes(aiger))
     with tempfile.TemporaryDirectory(prefix="sby-start-") as folder:
-        model = elaborate(design, Path(folder), time_limit=time_limit)
+        model = elaborate(design, Path(folder), time_limit=time_limit, second_opinion=True)
         return Source(Path(model.symbols.top), model.aiger.read_bytes(), model.symbols, model.warnings)

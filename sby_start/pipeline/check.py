@@ -10,7 +10,7 @@ from pathlib import Path
 
 from sby_start.design.model import DesignModel
 from sby_start.design.reference import UNDECIDED, is_about_reference
-from sby_start.design.sources import reference_design, start_reading
+from sby_start.design.sources import later_reference, reference_design, start_reading
 from sby_start.judging.judge import Judge
 from sby_start.kinds.fact import Fact
 from sby_start.kinds.finder import load_finder
@@ -44,7 +44,7 @@ def replay(folder: Path, reference: Sequence[Path], *, time_limit: float) -> Rep
     design = DesignModel(load_source(folder), options.init)
     fix = reference_design(options.design, options.reference)
     if design.is_verilog:
-        fix = replace(fix, top=design.symbols.top)
+        fix = later_reference(options.design, options.reference, design.symbols)
     corrected = DesignModel(start_reading(fix, 0.9 * time_limit)(), options.init)
     waivers = load_waivers(options.waivers) if options.waivers and options.waivers.exists() else ()
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from sby_start.design.model import DesignModel
-from sby_start.design.sources import Source
+from sby_start.design.sources import Source, doubts_of_reference
 from sby_start.judging.judge import Judge
 from sby_start.judging.vacuity import ZeroPowerUpExcluded
 from sby_start.options import HuntOptions
@@ -59,7 +59,8 @@ async def _run(
                 return Report(model, ended="interrupted", warnings=(_NOT_BEGUN.format(folder),))
             with claim(folder):
                 start = _starting_point(source, design, options)
-                warnings = (*source.warnings, *make_room(folder, keep=options.resume))
+                doubts = (doubt for each in sources[1:] for doubt in doubts_of_reference(each))
+                warnings = (*source.warnings, *doubts, *make_room(folder, keep=options.resume))
                 store.save_options(options, folder)
                 store.save_sources(design.symbols.files, folder, base=options.design.script_dir)
                 design.texts = store.load_sources(folder)
@@ -79,10 +80,9 @@ async def begin(judge: Judge, clock: Clock) -> bool:
 
 
 def _starting_point(source: Source, design: DesignModel, options: HuntOptions) -> checkpoint.Checkpoint:
-    fingerprint = checkpoint.fingerprint(source, options.init)
     if not options.resume:
-        return checkpoint.Checkpoint(fingerprint)
-    saved = checkpoint.resume(options.output, fingerprint)
+        return checkpoint.Checkpoint(checkpoint.fingerprint(source, options.init))
+    saved = checkpoint.resume(source, options)
     if not saved.fits(len(design.system.state)):
         raise InputError(f"{options.output / CHECKPOINT}: is damaged; hunt without --resume")
     return saved

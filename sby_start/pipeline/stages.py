@@ -66,6 +66,7 @@ class Stages:
         self._facts: list[Fact] = []
         self._findings: tuple[Finding, ...] = ()
         self._fingerprint = checkpoint.fingerprint
+        self._guesses = checkpoint.guesses
         self._first_proof: float | None = None
         self._news, self._unjudged = asyncio.Event(), asyncio.Event()
         prover.on_proof = self._news.set
@@ -110,6 +111,8 @@ class Stages:
 
     async def _hunt(self) -> None:
         async def search() -> None:
+            for origin in dict.fromkeys(origin for _, origin in self._guesses):
+                await self._prover.decide((cube for cube, made in self._guesses if made == origin), origin)
             await self._schedule.run(
                 self._judge.measure_runs(), self._finders.run(self._schedule), *self._reference_lines()
             )

@@ -35,6 +35,7 @@ def model_facts(model: Model) -> list[tuple[str, str]]:
         ("reset", _reset(model)),
         ("power-up", _POWER_UP[model.init]),
         *(("assumes", assumption) for assumption in model.assumptions or ["nothing"]),
+        *[("checked", model.second_opinion)] * bool(model.second_opinion),
         *(("note", note) for note in model.notes),
     ]
 

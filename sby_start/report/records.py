@@ -88,6 +88,8 @@ class Model:
     init: Literal["zero", "any", "aiger"] = "zero"
     assumptions: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    second_opinion: str = ""
+    """Which check of the model was had and what it came to, or why there was none. Empty for AIGER."""
 
 
 @dataclass(frozen=True)

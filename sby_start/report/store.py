@@ -60,17 +60,22 @@ def load_options(folder: Path) -> HuntOptions:
 
 
 def save_sources(names: Iterable[str], folder: Path, *, base: Path | None = None) -> None:
-    """Keep the text of the files that findings may cite, so that excerpts stay right after an edit.
+    """Keep the text of the files that findings may cite, so that excerpts stay right after an edit."""
+    save_record(_Sources(read_sources(names, base=base)), folder, SOURCES)
 
-    A name is looked for below `base` first, and then from the working directory.
-    """
+
+def read_sources(names: Iterable[str], *, base: Path | None) -> dict[str, str]:
+    """A name is looked for below `base` first, and then from the working directory."""
     paths = {name: base / name if base and (base / name).is_file() else Path(name) for name in names}
-    kept = {
+    return {
         name: decode(read_bytes(path))
         for name, path in paths.items()
         if path.is_file() and path.stat().st_size <= _LARGEST_KEPT_SOURCE
     }
-    save_record(_Sources(kept), folder, SOURCES)
+
+
+def lines_of(text: str) -> list[str]:
+    return text.removesuffix("\n").split("\n")
 
 
 def load_sources(folder: Path) -> dict[str, list[str]]:
@@ -78,7 +83,7 @@ def load_sources(folder: Path) -> dict[str, list[str]]:
     if not (folder / SOURCES).exists():
         return {}
     files = load_record(_Sources, folder / SOURCES).files
-    return {name: text.removesuffix("\n").split("\n") for name, text in files.items()}
+    return {name: lines_of(text) for name, text in files.items()}
 
 
 def _rebased(options: HuntOptions, directory: Path) -> HuntOptions:

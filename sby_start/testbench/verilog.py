@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from sby_start.templating import load_template
 from sby_start.testbench.expression import cube_terms, number
-from sby_start.testbench.icarus import ICARUS_SECONDS, icarus_scopes
 from sby_start.testbench.waveform import Waveform
 from yosys_scripts.design import Design
+from yosys_scripts.icarus_names import ICARUS_SECONDS, icarus_scopes
 from yosys_scripts.symbols import Port, Symbols
 from yosys_scripts.verilog import identifier
 

@@ -44,7 +44,7 @@ class _Check:
             try:
                 return self._by_other_reader(f"{first}")
             except NoOpinion as second:
-                return _with_opinion(self._model, f"none, as {first}, and {second}")
+                return _with_opinion(self._model, f"no second opinion was had, as {first}, and {second}")
 
     def _by_icarus(self) -> Model:
         extent, found = self._simulate(self._model)

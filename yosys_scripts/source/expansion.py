@@ -59,7 +59,7 @@ class Expander:
     def run(self) -> tuple[list[str], list[Origin]]:
         buffer, start, end, limit = None, 0, 0, 0
         for token in self._tokens():
-            location, text = token.location, token.rawText
+            location, text = token.location, "" if token.isMissing else token.rawText
             if location.buffer.id == buffer and location.offset + len(text) <= limit:
                 end = location.offset + len(text) if text else end
                 continue
