@@ -96,7 +96,7 @@ class _Writer:
         (rows, _), (columns, low) = self.range(3, negative=False), self.range(size, negative=False)
         return (
             f"reg [1:0] g {rows}{columns}; reg [1:0] q;\n"
-            f"always @(posedge clk) begin g[{self.address()}][{low} + {{{self.index()}}} % {size}] <= d; "
+            f"always @(posedge clk) begin g[{self.address()}][{low} + $unsigned({self.index()}) % {size}] <= d; "
             f"q <= g[{self.address()}][{self.address()}]; end"
         )
 
@@ -258,7 +258,11 @@ _ONE_CLOCK: list[Callable[[_Writer], str]] = [
         _Writer.arithmetic,
     ),
 ]
-FAMILIES = {"one clock": _ONE_CLOCK, "clocks": [_Writer.clocks] * 6 + _ONE_CLOCK, "grids": [_Writer.grid]}
+FAMILIES: dict[str, list[Callable[[_Writer], str]]] = {
+    "one clock": _ONE_CLOCK,
+    "clocks": [_Writer.clocks] * 6 + _ONE_CLOCK,
+    "grids": [_Writer.grid],
+}
 """Modules of one family can share a top. A second clock, or an array of arrays, changes how all are read."""
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import time
 from collections.abc import Awaitable, Iterator, Sequence
 from dataclasses import replace
@@ -48,6 +49,8 @@ class Judge:
             self.reference = Reference(design, corrected, prover)
         self._tests = BeTests(options, design, self.prover, self.reference, self.ranking.notes)
         self.longest_run: int | None = None
+        self._settling = asyncio.Lock()
+        """A question that is still under way would otherwise look as if it had been answered."""
         self._sides = [(design, self.prover)]
         if self.reference:
             self._sides.append((self.reference.design, self.reference.prover))
@@ -85,6 +88,10 @@ class Judge:
 
     async def settle(self, facts: Sequence[Fact]) -> None:
         """Ask the questions that can make a fact unwanted."""
+        async with self._settling:
+            await self._settle(facts)
+
+    async def _settle(self, facts: Sequence[Fact]) -> None:
         ranked = self._in_rank_order(facts)
         await self.diagnosis.covers(ranked)
         if self.reference:

@@ -15,6 +15,7 @@ from yosys_scripts import Design, DesignError, Elaborated, elaborate
 from yosys_scripts.symbols import Register
 
 DESIGNS = Path(__file__).parent / "designs"
+MISREAD = Path(__file__).parent / "misread"
 READERS = ("yosys", "slang")
 LANES = 256
 
@@ -66,7 +67,7 @@ def write(path: Path, text: str) -> Path:
     return path
 
 
-def refusal(folder: Path, text: str, **settings) -> str:
+def refusal(folder: Path, text: str | Path, **settings) -> str:
     with pytest.raises(DesignError) as raised:
         model_of(folder, text, **settings)
     return str(raised.value)

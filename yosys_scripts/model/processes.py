@@ -99,7 +99,9 @@ class _Lowering:
             if complete and not case.labels and case is switch.cases[-1]:
                 break
             matches = (
-                graph.any(self._matches(selector, label) for label in case.labels) if case.labels else TRUE
+                graph.any(self._matches(switch, selector, label) for label in case.labels)
+                if case.labels
+                else TRUE
             )
             chosen = matches if disjoint and case.labels else graph.both(unmatched, matches)
             arm = Arm(switch, case, matches, graph.both(taken, chosen), parent, bool(self._clocks))
@@ -113,13 +115,15 @@ class _Lowering:
             results.append((unmatched, {}))
         self._merge([result for result in results if result[0] != FALSE], values)
 
-    def _matches(self, selector: Word, label: Signal) -> int:
-        if UNDEFINED in label:
-            return FALSE
-        pairs = zip(selector, label, strict=True)
-        return self._graph.all(
-            self._graph.xor(bit, wanted) ^ 1 for bit, wanted in pairs if wanted != WILDCARD
-        )
+    def _matches(self, switch: Switch, selector: Word, label: Signal) -> int:
+        """An X or Z in a label matches only one that is written in the selector."""
+        graph, bits = self._graph, []
+        for written, bit, wanted in zip(switch.selector, selector, label, strict=True):
+            if wanted == UNDEFINED:
+                bits.append(graph.leaf() if written == UNDEFINED else FALSE)
+            elif wanted != WILDCARD:
+                bits.append(graph.xor(bit, wanted) ^ 1)
+        return graph.all(bits)
 
     def _merge(self, results: list[tuple[int, dict[int, int]]], values: Values) -> None:
         """Exactly one result's condition holds. The commonest value needs no test, and equal ones share."""

@@ -81,7 +81,7 @@ class _Check:
         alike = {
             name for name, bits in other.power_up.items() if len(bits) == len(model.power_up.get(name, ""))
         }
-        stimulus = random_stimulus(model, alike & model.flip_flops & other.flip_flops, jumping=True)
+        stimulus = random_stimulus(model, alike, jumping=True)
         run = _run_of(other, stimulus, alike, {port.name for port in model.symbols.outputs})
         if found := differences(model, stimulus, run):
             return self._without(found, f"the model from {self._other_name}")

@@ -30,9 +30,9 @@ class Stimulus:
     """Each input's value in each step. With several clocks, a clock's is its level as the step ends."""
     watched: list[Register]
     jumps: list[int]
-    """The steps in which the flip-flops are loaded, to get at what random inputs do not reach."""
+    """The steps in which registers are loaded, to get at what random inputs do not reach."""
     loads: dict[str, list[str]]
-    """Each flip-flop's value at each jump. The first jump is power-up."""
+    """Each such register's value at each jump. The first jump is power-up."""
 
 
 def random_stimulus(model: Model, loadable: Collection[str], *, jumping: bool = False) -> Stimulus:
