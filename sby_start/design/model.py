@@ -56,6 +56,7 @@ class DesignModel:
             *(arm.taken for arm in self.symbols.branches),
             *(each.happens for each in self.symbols.overflows),
         ]
+        probes += [cover.hit for cover in self.symbols.covers if cover.hit is not None]
         first_bit = 1 + sum(len(word.bits) for word in self.words)
         self._conditions = {
             x: bit for bit, x in enumerate(dict.fromkeys(map(self.literal, probes)), first_bit)
@@ -97,7 +98,7 @@ class DesignModel:
         return self._probes[probe]
 
     def condition(self, probe: int) -> Cube:
-        """The cube that says that an arm is taken, or that an overflow happens."""
+        """The cube that says that an arm is taken, an overflow happens or a cover is hit."""
         return (self._conditions[self.literal(probe)],)
 
     @cached_property
@@ -324,10 +325,10 @@ class DesignModel:
 
     def replay(self, trace: Trace, probes: Iterable[int]) -> Bits:
         """The probes' values in a run, a row for each cycle."""
-        return self._simulator.replay(trace, [self.literal(probe) for probe in probes])
+        return self.simulator.replay(trace, [self.literal(probe) for probe in probes])
 
     @cached_property
-    def _simulator(self) -> Simulator:
+    def simulator(self) -> Simulator:
         return Simulator(self.system.circuit)
 
     def summary(self, reset_cycles: int) -> Model:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from sby_start.design.values import Interval, Values
@@ -56,7 +57,9 @@ def describe_values(register: Register, values: Values) -> str:
     if inside and len(inside) == 1 and inside[0][0] == inside[0][1]:
         return f"{name} == {value_text(register, inside[0][0])}"
     if values.others and len(values.others) == 1:
-        return f"{name} != {value_text(register, values.others[0])}"
+        # A lone name may be that of a constant which was cut to fit, and then the comparison would be false.
+        plain = register if len(register.value_names) > 1 else replace(register, value_names={})
+        return f"{name} != {value_text(plain, values.others[0])}"
     if values.width > 2 and values.leaves_one_hot:
         return f"!$onehot{'' if 0 in values else '0'}({name})"
     if inside and outside:

@@ -9,7 +9,7 @@ from functools import partial
 from sby_start import budgets
 from sby_start.design.model import DesignModel, cite
 from sby_start.kinds.fact import Fact, Notes
-from start_engine.circuit.simulate import Simulator, Trace
+from start_engine.circuit.simulate import Trace
 from start_engine.proof import relate
 from start_engine.proof.covers import blockers
 from start_engine.search.prover import Prover
@@ -48,6 +48,34 @@ class Diagnosis:
         for fact in proved:
             hits = (hit for hit in unhit if fact.id in self._blamed.get(hit, ()))
             self._notes[fact.id].covers = tuple(cite(cover) for hit in hits for cover in covers[hit])
+
+    async def unexplained_covers(self) -> None:
+        """Warn of each cover that no run hits, and that no finding blocks. It may be a lost transition."""
+        design, prover = self._design, self._prover
+        cubes = {
+            cite(cover): design.condition(cover.hit)
+            for cover in design.symbols.covers
+            if cover.hit is not None and design.literal(cover.hit) not in self._blamed
+        }
+        await prover.decide(cubes.values(), "sweep")
+        unhit = {name: cube for name, cube in cubes.items() if not prover.pool.where(cube)}
+        free = prover.beside(design.system.assuming(()), "assumptions")
+        if design.system.circuit.constraints:
+            await free.decide(
+                filter(prover.ledger.is_lost, unhit.values()), "sweep", simulate=True, attempts=1
+            )
+        for name, cube in unhit.items():
+            outcome = "is never hit" if prover.ledger.is_lost(cube) else "was not hit"
+            warning = f"The cover {name} {outcome} after the start, and no finding explains that."
+            for trace in free.pool.ways_to([cube], 1):
+                broken = (cite(design.symbols.assumptions[index]) for index in self._broken_by(trace))
+                warning += f" A run that hits it breaks {', '.join(broken)}."
+            prover.troubles.warn(warning)
+
+    def _broken_by(self, trace: Trace) -> list[int]:
+        """The places of the assumptions that a run breaks."""
+        held = self._design.simulator.replay(trace, self._design.system.circuit.constraints)
+        return [index for index, column in enumerate(held.T) if not column.all()]
 
     async def asserts(self, facts: Sequence[Fact], accepted: Container[Fact]) -> None:
         """An assert that simulation has broken is no specification, and is left out.
@@ -124,10 +152,9 @@ class Diagnosis:
         constraints = system.circuit.constraints
         if not constraints or not facts:
             return
-        simulator = Simulator(system.circuit)
         suspects: dict[int, list[Fact]] = {}
         for fact, trace in (await self._entered(system.assuming(()), facts[: budgets.MOST_RELATED])).items():
-            broken = [i for i, held in enumerate(simulator.replay(trace, constraints).T) if not held.all()]
+            broken = self._broken_by(trace)
             self._notes[fact.id].assumptions = tuple(cite(statements[index]) for index in broken)
             self.ways_in[fact.id] = trace
             for index in broken if len(broken) > 1 else ():

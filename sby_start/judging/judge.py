@@ -150,14 +150,14 @@ class Judge:
                 break
             self._tests.write(judged, deadline)
         findings = self.ranking.findings(ranking)
-        if not any(finding.verdict == "unwanted" for finding in findings):
+        if not any((finding.kind, finding.verdict) == ("state", "unwanted") for finding in findings):
             findings = tuple(
                 sorted((*self._too_narrow(deadline), *findings), key=lambda f: VERDICTS.index(f.verdict))
             )
         return tuple(replace(finding, rank=rank) for rank, finding in enumerate(findings, 1))
 
     def _too_narrow(self, deadline: float) -> Iterator[Finding]:
-        """The reference uses bits that a register lacks. This is a finding if nothing else shows the bug."""
+        """The reference uses bits that a register lacks. This is a finding if no lost state shows it."""
         reasons = {waiver.id: waiver.reason for waiver in self._waivers}
         for finding, trace in narrow_registers(self._design, self.reference) if self.reference else ():
             test = Test("exposing", trace, finding.never, finding.cubes)

@@ -123,7 +123,9 @@ def _fold(effect: Judged, causes: Sequence[Judged], by_id: dict[str, Judged]) ->
                 "unwanted",
                 f"it loses {effect.fact.never}, and {effect.verdict_reason}",
             )
-        if cause.verdict == effect.verdict and (is_line or _is_telling(cause, effect)):
+        both_states = cause.fact.kind == effect.fact.kind == "state"
+        graver = (cause.verdict, effect.verdict) == ("unwanted", "suspect") and not both_states
+        if (graver or cause.verdict == effect.verdict) and (is_line or _is_telling(cause, effect)):
             effect.cause = cause.fact.id
             root.place = max(root.place, effect.place)
             # A gate counts lost states by their priority, so no other kind may raise that.

@@ -248,7 +248,7 @@ class Finder(BaseFinder):
         prover, seconds = self.prover, budgets.QUESTION_SECONDS
         by_literal = {prover.system.literal(cube[0]): cube for cube in cubes}
         job = partial(screen, prover.system, list(by_literal), self.design.symbols.reset_steps, seconds)
-        if found := await prover.run("sweep", "The screening of the arms", seconds, job, vital=True):
+        if found := await prover.run("screening", "The screening of the arms", seconds, job, vital=True):
             self._impossible.update(by_literal[literal] for literal in found.impossible)
             self._asked.update(by_literal[literal] for literal in (*found.impossible, *found.late))
             for literal in found.impossible:

@@ -18,7 +18,6 @@ from sby_start.kinds.rules import Rules, Score, switchers
 from sby_start.report.records import Finding
 from start_engine.betest.expose import dependable_length
 from start_engine.circuit.aig import TRUE
-from start_engine.circuit.simulate import Simulator
 from start_engine.reach.novelty import NARROW
 from start_engine.search.pqe_generator import Bookmark, PqeGenerator
 from start_engine.search.sweep_generator import SweepGenerator
@@ -64,7 +63,7 @@ class LostOutputValues(LostValues):
         if ways and system.circuit.inputs > len(reference.design.driven):
             if notes.contrasted:
                 return
-            simulator, driven = Simulator(system.circuit), set(reference.design.driven.values())
+            simulator, driven = reference.design.simulator, set(reference.design.driven.values())
             notes.contrasted = True
             if not any(dependable_length(system, simulator, theirs, way, driven) for way in ways):
                 return

@@ -16,10 +16,13 @@ from sby_start.kinds.lost_values import LostValues
 from sby_start.kinds.merging import Merger
 from sby_start.kinds.rules import MEDIUM, Rules, Score, switchers
 from sby_start.report.records import Finding
+from start_engine.proof.relate import can_be_entered
 from yosys_scripts.symbols import Location, Register
 
 _SMALL_HOLE = 1 / 16
 """The share of a register's values that still counts as a few."""
+_REGISTERS_OF_A_PROCESSOR = 32
+_NARROWEST_ADDRESS = 16
 
 
 class Rule(Rules):
@@ -33,6 +36,7 @@ class Rule(Rules):
     EXPECTED_TO_CHANGE = 82, "it never changes, though {line} expects it to"
     NAMED = 80, "the source gives this value a name"
     BRANCH_WAITS = 78, "the branch at {line} waits for it"
+    AWAITED = 77, "a condition or a cover in the source waits for it"
     CONSTANT = 76, "it never changes"
     NARROWS_INPUT = 74, "it loads from the input {port}, yet cannot hold all of its values"
     AWAITED_RELATION = 72, "{waiter} waits for it"
@@ -41,20 +45,23 @@ class Rule(Rules):
     DEEP_IN_REFERENCE = 60, "the reference reaches it, but here it may only be deep"
     FEW_MISSING = 60, "a few values are missing from a register that takes all others"
     IDLE_TOP_BITS = 56, "there is logic to change these bits, but it never does"
+    NEVER_DRIVEN = 55, "the source gives it only this value, and nothing in the design tests it"
     CONSTANT_LATCH = 50, "it never changes"
-    PEAK = 50, "it never gets past {peak}"
+    PEAK = 50, "it stays below {bound}"
     STUCK_BITS = 48, "some of its bits never change"
-    NAMED_BOUND = 46, "it counts up to {peak}, a bound that the source gives"
     RELATION_ASSUMED_AWAY = 45, "it is lost only to an assumption"
     SOME_VALUES = 44, "it takes only some of its values"
-    UNUSED_CODES = 36, "these codes are not used"
+    NAMED_BOUND = 34, "it stays within {peak}, a bound that the source gives"
+    UNUSED_CODES = 32, "these codes are not used"
+    ALIGNED = 31, "only its lowest bits stay 0, as in an aligned address"
     BITS_FOLLOW = 26, "some of its bits follow others"
-    PAIR = 24, "each happens, but never both at once"
-    ONE_HOT = 20, "the register is one-hot"
+    PAIR = 20, "each happens, but never both at once"
+    ONE_HOT = 19, "the register is one-hot"
     TRIPLE = 16, "any two of these happen together, but never all three"
     EXCLUSIVE_FLAGS = 14, "these flags exclude each other, as in a one-hot code"
     MARKS_THE_START = 12, "it only marks that the first cycle is over"
     CHANCE_RELATION = 12, "a relation between bits of several registers"
+    ZERO_REGISTER = 11, "the source keeps the first word at 0, as a processor does its zero register"
     TABLE = 10, "it is a table that is never written"
     COPY = 8, "one flag is a copy or a function of the rest"
     SWITCHED_OFF = 5, "{switchers} switches this register off"
@@ -134,6 +141,8 @@ class LostStates(LostValues):
     def _of_constant(self) -> Score:
         design, register, system = self.design, self._register, self.design.system
         if design.instances[design.declaration(self.words[0])] > len(self.copies):
+            if self._is_zero_register():
+                return Rule.ZERO_REGISTER.score()
             return (Rule.DEAD_MEMORY_WORD if register.memory else Rule.DEAD_INSTANCE).score()
         if register.memory and not register.unset:
             return Rule.TABLE.score()
@@ -146,7 +155,30 @@ class LostStates(LostValues):
             return Rule.CONSTANT_LATCH.score()
         if self._naming_lines:
             return Rule.EXPECTED_TO_CHANGE.score(line=self._naming_lines[0])
-        return Rule.CONSTANT.score()
+        bits = [cube[0] for cube in self.copies[0]]
+        if any(map(design.is_tested, bits)) or any(map(system.has_logic_for, bits[:4])):
+            return Rule.CONSTANT.score()
+        return Rule.NEVER_DRIVEN.score()
+
+    def _is_zero_register(self) -> bool:
+        """Whether just the start of a memory stays 0: one word that no state can write, or a 32nd of many."""
+        design, memory = self.design, self._register.memory
+        words = design.words_named([memory] if memory else ())
+        lost = [design.system.words_of(copy[0])[0] for copy in self.copies]
+        if not words or lost[0] != words[0] or 0 in self.values:
+            return False
+        if len(lost) > 1:
+            return set(lost).issubset(words[: len(words) // _REGISTERS_OF_A_PROCESSOR])
+        return not can_be_entered(design.system, self.copies[0])
+
+    def _is_aligned(self) -> bool:
+        """Whether a few low bits are stuck at 0. If there is logic behind them, the word must be wide."""
+        stuck, width = self.values.whole_bits, self.values.width
+        low_bits = dict.fromkeys(range(len(self.copies[0])), "1")
+        if stuck != low_bits or len(stuck) > width // 2:
+            return False
+        has_logic = any(self.design.system.has_logic_for(cube[0]) for cube in self.copies[0][:4])
+        return not has_logic or (width >= _NARROWEST_ADDRESS and len(stuck) <= 2)
 
     def _of_named_value(self) -> Score:
         register = self._register
@@ -157,7 +189,9 @@ class LostStates(LostValues):
             return rule.score(line=line, value=value_text(register, value))
         if self._naming_lines:
             return Rule.BRANCH_WAITS.score(line=self._naming_lines[0])
-        return Rule.NAMED.score()
+        return (
+            Rule.NAMED if any(value in self.values for value in register.value_names) else Rule.AWAITED
+        ).score()
 
     def _of_unnamed_values(self) -> Score:
         values, named = self.values, named_values(self._register)
@@ -167,6 +201,8 @@ class LostStates(LostValues):
             return Rule.ONE_HOT.score()
         if values.others is not None and all(value in named for value in values.others):
             return Rule.UNUSED_CODES.score()
+        if self._is_aligned():
+            return Rule.ALIGNED.score()
         peak = values.peak
         if peak in named:
             return Rule.NAMED_BOUND.score(peak=peak)
@@ -174,7 +210,7 @@ class LostStates(LostValues):
         if len(stuck) == len(self.copies[0]) and any(map(self.design.system.has_logic_for, stuck[:4])):
             return (Rule.IDLE_LOGIC if peak is None else Rule.IDLE_TOP_BITS).score()
         if peak is not None:
-            return Rule.PEAK.score(peak=peak)
+            return Rule.PEAK.score(bound=peak + 1)
         if values.share <= _SMALL_HOLE:
             return Rule.FEW_MISSING.score()
         if len(values.whole_bits) == len(values.patterns):

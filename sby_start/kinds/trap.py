@@ -21,7 +21,7 @@ from sby_start.options import HuntOptions
 from sby_start.report.records import Finding, Pattern
 from start_engine import budgets as search_budgets
 from start_engine.candidates.traps import Controls, Trap, exits_of, find_traps, trap_starts
-from start_engine.circuit.simulate import Simulator, Trace
+from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.proof.prove import Method
 from start_engine.reach.explore import RECORDED_WORDS
@@ -105,7 +105,7 @@ class Hang(Fact):
         ways = [reference.pairing.trace(self._run.first(len(way_in) + 1))]
         if exits:
             exits = exits_of(exits[0])
-            onward = system.running_from(Simulator(system.circuit).latches_after(way_in))
+            onward = system.running_from(reference.design.simulator.latches_after(way_in))
             what, seconds = "The search for a way out", budgets.QUESTION_SECONDS
             outcome = await reference.prover.prove(
                 "diagnosis", what, exits, Method.THOROUGH, seconds, onward, vital=True
@@ -133,7 +133,10 @@ class Hang(Fact):
     @cached_property
     def _leaving(self) -> str:
         stuck = self._in_words([self.trap.value])
-        return stuck.replace(" == ", " != ") if " == " in stuck else f"!({stuck})"
+        for test, opposite in ((" == ", " != "), (" >= ", " < ")):
+            if test in stuck:
+                return stuck.replace(test, opposite)
+        return f"!({stuck})"
 
     @cached_property
     def _exits(self) -> list[Location]:

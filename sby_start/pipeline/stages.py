@@ -139,6 +139,8 @@ class Stages:
         ranking = self._judge.rank(self._facts)
         wanted_now = [judged.fact for judged in ranking if ended != "first" or judged.verdict == "unwanted"]
         await together(self._judge.explain(wanted_now, self._clock.review_end), self._judge.test_waivers())
+        if ended != "first" and "state" in self._finders.started:
+            await self._judge.diagnosis.unexplained_covers()
 
     async def _keep_reporting(self) -> None:
         """Publish after each proof, but spend only a small share of the time on it."""

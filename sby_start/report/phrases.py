@@ -102,6 +102,13 @@ def headline(report: Report) -> str:
     return f"{count(len(report.findings), 'finding')}: {reassurance}{tally(report.findings)}."
 
 
+def all_clear(report: Report) -> str:
+    """For a report in which no finding needs a look."""
+    low = sum(finding.verdict == "suspect" for finding in report.findings)
+    rest = f" The report has {count(low, 'suspect')} of low priority." if low else ""
+    return f"Nothing looks like a bug{' so far' * (report.ended == 'time-limit')}.{rest}"
+
+
 def ending(report: Report) -> str:
     done = report.statistics
     text = _GAVE_UP if report.ended == "exhausted" and done.given_up else _ENDINGS[report.ended]

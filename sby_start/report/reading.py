@@ -18,6 +18,11 @@ class Group:
     finding: Finding
     consequences: list[Finding]
 
+    @property
+    def needs_a_look(self) -> bool:
+        members = (self.finding, *self.consequences)
+        return any(each.verdict != "wanted" and each.priority != "low" for each in members)
+
 
 @dataclass(frozen=True)
 class SourceLine:

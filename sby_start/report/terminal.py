@@ -12,6 +12,7 @@ import click
 
 from sby_start.report import phrases
 from sby_start.report.folder import PAGE
+from sby_start.report.gates import reason_not_to_pass
 from sby_start.report.phrases import printable
 from sby_start.report.reading import Group, Sources, excerpt, fold, split_location
 from sby_start.report.records import Finding, Model, Report
@@ -41,9 +42,9 @@ def model_lines(model: Model) -> Iterator[str]:
 
 
 def result_lines(report: Report, folder: Path, sources: Sources) -> Iterator[str]:
-    """The leading findings that need a look, a count of the rest, and where to read on."""
+    """The leading findings of high and medium priority, a count of the rest, and where to read on."""
     groups = fold(report)
-    shown = [group for group in groups if group.finding.verdict != "wanted"][:SHOWN]
+    shown = [group for group in groups if group.needs_a_look][:SHOWN]
     for group in shown:
         yield from _brief(group, folder, sources)
         yield ""
@@ -52,6 +53,8 @@ def result_lines(report: Report, folder: Path, sources: Sources) -> Iterator[str
         yield f"     ... and {len(rest):,} more: {phrases.tally(rest)}"
         yield ""
     yield from _warnings(report, folder)
+    if not shown and reason_not_to_pass(report) is None:
+        yield click.style(phrases.all_clear(report), fg="green", bold=True)
     yield click.style(phrases.headline(report), bold=True)
     yield printable(f"{phrases.coverage(report)} {phrases.ending(report)}")
     yield _labelled("report", str(folder / PAGE), indent=2)

@@ -73,3 +73,9 @@ def explanations(
         if needed := frames.needed([frames.literal(system.counted), frames.inside(cubes, 0)], list(away)):
             found[index] = [away[literal] for literal in needed]
     return found
+
+
+def can_be_entered(system: System, states: States) -> bool:
+    """Whether any state outside a set, reachable or not, may have a successor in it."""
+    frames = Frames(system)
+    return frames.solve([-frames.inside(states, 0), frames.inside(states, 1)]) is not False

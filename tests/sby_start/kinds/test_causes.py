@@ -66,3 +66,36 @@ def test_a_reference_that_only_takes_an_arm_makes_nothing_unwanted(tmp_path):
 def test_what_only_a_reset_is_meant_to_undo_is_no_trap(tmp_path, body):
     text = f"module top(input clk, input rst, input a, input b, output reg [1:0] state);\n{body}\nendmodule"
     assert hunted(tmp_path, written(tmp_path, text), kinds=("trap",)).findings == ()
+
+
+def test_a_zero_register_an_aligned_address_and_a_tied_output_are_low(tmp_path):
+    text = """module top(input clk, input rst, input [1:0] rd, input d,
+               output q, output [1:0] id, output reg [3:0] pc);
+      reg x [0:3];
+      always @(posedge clk) begin
+        if (rd != 0) x[rd] <= d;
+        pc <= rst ? 0 : pc + 4;
+      end
+      assign q = x[rd], id = 2;
+    endmodule"""
+    report = hunted(tmp_path, written(tmp_path, text), kinds=())
+    assert {each.priority for each in report.findings} == {"low"}
+    assert {"x[0] == 1", "pc[1:0] != 0", "id != 2"} <= {each.never for each in report.findings}
+
+
+def test_a_cut_constant_does_not_lend_its_name_to_the_value(tmp_path):
+    text = """module top #(parameter LIMIT = 4)(input clk, input go, output reg [1:0] left);
+      always @(posedge clk) if (go) left <= LIMIT; else if (left != 0) left <= left - 1;
+    endmodule"""
+    assert hunted(tmp_path, written(tmp_path, text)).findings[0].never == "left != 0"
+
+
+def test_a_cover_that_no_lost_state_explains_is_named_with_its_assumption(tmp_path):
+    text = """module top(input clk, input rst, input req, output reg busy);
+      reg ok = 0;
+      always @(posedge clk) begin ok <= 1; busy <= !rst && req; end
+      always @(posedge clk) if (ok && $past(busy)) once: assume (!busy);
+      always @(posedge clk) if (ok) begin twice: cover (busy && $past(busy)); fine: cover (busy); end
+    endmodule"""
+    (warning,) = hunted(tmp_path, written(tmp_path, text)).warnings
+    assert warning.startswith("The cover twice ") and "is never hit" in warning and "breaks once " in warning

@@ -1,4 +1,7 @@
-"""Short hunts for tests. The time limit is only a safety net: each ends by itself."""
+"""Short hunts for tests. The time limit is only a safety net: each ends by itself.
+
+They look only for lost states, unless they are given `kinds`.
+"""
 
 import contextlib
 import shlex

@@ -52,7 +52,7 @@ def test_with_no_hint_the_bug_is_first_and_explains_its_consequence(tmp_path):
 
 def test_the_corrected_fifo_has_nothing_unwanted(tmp_path):
     options = {"generators": (*BOTH, "reference"), "reachable": ("Data",), "reference": FIXED_FIFO}
-    report = hunted(tmp_path, FIXED_FIFO, parameters=SMALL, **options)
+    report = hunted(tmp_path, FIXED_FIFO, parameters=SMALL, kinds=(), **options)
     assert report.findings
     assert {(each.verdict, each.be_test.kind) for each in report.findings} == {("wanted", "regression")}
     assert all(each.priority != "high" for each in report.findings)

@@ -153,7 +153,9 @@ def test_an_aiger_file_keeps_its_reset_values(tmp_path):
 
 
 def test_a_design_with_no_registers_has_no_findings(tmp_path):
-    report = hunted(tmp_path, written(tmp_path, "module top(input a, output b); assign b = a; endmodule"))
+    report = hunted(
+        tmp_path, written(tmp_path, "module top(input a, output b); assign b = a; endmodule"), kinds=()
+    )
     assert (report.findings, report.ended) == ((), "exhausted")
 
 

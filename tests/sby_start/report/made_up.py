@@ -27,6 +27,7 @@ def finding(rank, **changes):
         cubes=({f"r{rank}": "11"},),
         source=("top.v:3", "top.v:1"),
         guards=("top.v:3",),
+        priority="medium",
         reason="a hole",
     )
     return replace(plain, **changes)

@@ -71,7 +71,10 @@ def test_a_huge_report_says_what_the_page_leaves_out(tmp_path):
 @needs_chromium
 def test_filters_and_links_work_in_a_browser(tmp_path):
     shown = report(
-        finding(1, verdict="unwanted"), finding(2, priority="high"), finding(3), finding(4, verdict="wanted")
+        finding(1, verdict="unwanted"),
+        finding(2, priority="high"),
+        finding(3, priority="low"),
+        finding(4, verdict="wanted"),
     )
     script = """
         const seen = [];

@@ -82,3 +82,13 @@ def test_a_bounded_finding_states_its_depth(tmp_path):
 def test_design_text_cannot_steer_the_terminal(tmp_path):
     text = as_text(report(finding(1, never="a\x1b]0;x\x07")), tmp_path, {"top.v": ["", "", "\x1b[2J\x9b"]})
     assert not {"\x1b", "\x07", "\x9b"} & set(text)
+
+
+def test_the_terminal_only_counts_low_findings_and_says_when_all_is_well(tmp_path):
+    quiet = [finding(1, priority="low"), finding(2, priority="high", verdict="wanted")]
+    text = as_text(report(*quiet), tmp_path)
+    assert (
+        "Nothing looks like a bug. The report has 1 suspect of low priority." in text and "never" not in text
+    )
+    assert "looks like" not in as_text(report(*quiet, finding(3)), tmp_path)
+    assert "looks like" not in as_text(report(*quiet, ended="interrupted"), tmp_path)

@@ -229,3 +229,13 @@ def test_the_users_own_sby_is_preferred(tmp_path, monkeypatch, real_script):
     assert sby_start(tmp_path, "sby", PATH=str(suite / "bin")) == "mine\n"
     monkeypatch.setenv("PATH", str(tmp_path))
     assert installed_sby() is None
+
+
+def test_the_engine_line_takes_kinds(tmp_path):
+    engine = f"{QUICK} --kinds trap --fail-on high"
+    script = "[script]\nread -formal link_buggy.v\nprep -top link\n[files]\nlink_buggy.v\n"
+    (copy_example("deadlock", tmp_path) / "task.sby").write_text(
+        f"[options]\nmode bmc\ndepth 2\n[engines]\n{engine}\n{script}"
+    )
+    assert "suspect: never state != STARVED after" in expect("FAIL", tmp_path)
+    assert junit(tmp_path)[f"start_0_{findings(tmp_path)[0]['id']}"] == "failure"

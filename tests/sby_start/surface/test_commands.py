@@ -55,7 +55,7 @@ def test_a_waiver_covers_consequences_survives_an_edit_and_goes_stale_with_the_f
     source = copy_example("dead_state", tmp_path) / "sender_buggy.v"
     gate = (*QUICK, "--fail-on", "high")
     sby_start(tmp_path, "hunt", source.name, *gate, exits=1)
-    assert "Added 2 waivers" in sby_start(tmp_path, "waive", "start_out", "1", "--reason", "No retries yet")
+    assert "Added 4 waivers" in sby_start(tmp_path, "waive", "start_out", "1", "--reason", "No retries yet")
     source.write_text("// A new first line.\n" + source.read_text().replace("IDLE", "READY"))
     waived = (*gate, "--waivers", "waivers.toml", "--seed", "5")
     assert "stale" not in sby_start(tmp_path, "hunt", source.name, *waived)
