@@ -105,3 +105,12 @@ def test_fields_from_a_later_release_are_ignored(tmp_path):
         (SAMPLES / "report.json").read_text().replace('"rank"', '"new": 0, "rank"')
     )
     assert load_report(tmp_path) == load_report(SAMPLES)
+
+
+def test_the_samples_of_the_other_kinds_read_and_a_finding_with_no_kind_is_a_state():
+    samples = SAMPLES.with_name("samples_with_kinds")
+    trap = load_report(samples).findings[0]
+    assert (trap.kind, trap.cubes, trap.after) == ("trap", (), {"state": "10", "credits": "00"})
+    assert [(each.kind, each.id) for each in load_waivers(samples / "waivers.toml")] == [("trap", trap.id)]
+    assert load_record(checkpoint.Checkpoint, samples / ".work" / "checkpoint.json").signals
+    assert load_report(SAMPLES).findings[0].kind == load_waivers(SAMPLES / "waivers.toml")[0].kind == "state"
