@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import asyncio
 from collections.abc import Container, Mapping, Sequence
 from functools import partial
 
@@ -27,13 +26,8 @@ class Diagnosis:
         """For a fact that is due to an assumption, a run that breaks the assumption and enters it."""
         self._blamed: dict[int, set[str]] = {}
         """For each blocked cover, the ids of the facts that block it."""
-        self._one_at_a_time = asyncio.Lock()
 
     async def covers(self, facts: Sequence[Fact]) -> None:
-        async with self._one_at_a_time:  # Else the answer for an earlier list could come last, and stand.
-            await self._blame_for_covers(facts)
-
-    async def _blame_for_covers(self, facts: Sequence[Fact]) -> None:
         prover, covers = self._prover, self._design.covers
         unhit = [literal for literal in covers if not prover.pool.when(literal)]
         proved = _affordable(_proved_states(facts))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import time
 from collections.abc import Awaitable, Iterator, Sequence
 from dataclasses import replace
@@ -47,6 +48,7 @@ class Judge:
             prover.troubles = self.prover.troubles
             self.reference = Reference(design, corrected, prover)
         self._tests = BeTests(options, design, self.prover, self.reference, self.ranking.notes)
+        self._one_at_a_time = asyncio.Lock()
         self.longest_run: int | None = None
         self._sides = [(design, self.prover)]
         if self.reference:
@@ -85,6 +87,10 @@ class Judge:
 
     async def settle(self, facts: Sequence[Fact]) -> None:
         """Ask the questions that can make a fact unwanted."""
+        async with self._one_at_a_time:  # Else one call could end while another still has its question.
+            await self._settle(facts)
+
+    async def _settle(self, facts: Sequence[Fact]) -> None:
         ranked = self._in_rank_order(facts)
         await self.diagnosis.covers(ranked)
         if self.reference:
@@ -93,7 +99,8 @@ class Judge:
                 theirs = fact.counterparts(self.reference) if fact.depth is None else []
                 if not any(map(prover.pool.where, theirs)):
                     unseen += theirs
-            await prover.decide(unseen, "reference")
+            prover.ledger.admit(unseen, "reference")  # Some may be open from a call that was cancelled.
+            await prover.attempt(unseen, "reference", range(FIRST_ATTEMPTS))
             await self._contrast(self.reference, facts)
 
     async def _contrast(self, reference: Reference, facts: Sequence[Fact]) -> None:
