@@ -48,9 +48,8 @@ class Judge:
             prover.troubles = self.prover.troubles
             self.reference = Reference(design, corrected, prover)
         self._tests = BeTests(options, design, self.prover, self.reference, self.ranking.notes)
+        self._one_at_a_time = asyncio.Lock()
         self.longest_run: int | None = None
-        self._settling = asyncio.Lock()
-        """A question that is still under way would otherwise look as if it had been answered."""
         self._sides = [(design, self.prover)]
         if self.reference:
             self._sides.append((self.reference.design, self.reference.prover))
@@ -88,7 +87,7 @@ class Judge:
 
     async def settle(self, facts: Sequence[Fact]) -> None:
         """Ask the questions that can make a fact unwanted."""
-        async with self._settling:
+        async with self._one_at_a_time:  # Else one call could end while another still has its question.
             await self._settle(facts)
 
     async def _settle(self, facts: Sequence[Fact]) -> None:
@@ -100,7 +99,8 @@ class Judge:
                 theirs = fact.counterparts(self.reference) if fact.depth is None else []
                 if not any(map(prover.pool.where, theirs)):
                     unseen += theirs
-            await prover.decide(unseen, "reference")
+            prover.ledger.admit(unseen, "reference")  # Some may be open from a call that was cancelled.
+            await prover.attempt(unseen, "reference", range(FIRST_ATTEMPTS))
             await self._contrast(self.reference, facts)
 
     async def _contrast(self, reference: Reference, facts: Sequence[Fact]) -> None:
@@ -157,14 +157,14 @@ class Judge:
                 break
             self._tests.write(judged, deadline)
         findings = self.ranking.findings(ranking)
-        if not any(finding.verdict == "unwanted" for finding in findings):
+        if not any((finding.kind, finding.verdict) == ("state", "unwanted") for finding in findings):
             findings = tuple(
                 sorted((*self._too_narrow(deadline), *findings), key=lambda f: VERDICTS.index(f.verdict))
             )
         return tuple(replace(finding, rank=rank) for rank, finding in enumerate(findings, 1))
 
     def _too_narrow(self, deadline: float) -> Iterator[Finding]:
-        """The reference uses bits that a register lacks. This is a finding if nothing else shows the bug."""
+        """The reference uses bits that a register lacks. This is a finding if no lost state shows it."""
         reasons = {waiver.id: waiver.reason for waiver in self._waivers}
         for finding, trace in narrow_registers(self._design, self.reference) if self.reference else ():
             test = Test("exposing", trace, finding.never, finding.cubes)
