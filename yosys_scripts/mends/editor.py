@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pyslang.syntax import SyntaxKind as Kind
 
 from yosys_scripts.source.syntax import MODULES, OURS, SUBROUTINES, Node, ancestor, end_of, start_of
+from yosys_scripts.source.trail import Piece
 from yosys_scripts.source.unit import Unit
 
 
@@ -57,9 +58,9 @@ class Editor:
 
     def apply(self) -> Unit:
         text, position = self.unit.text, 0
-        pieces: list[str] = []
+        pieces: list[Piece] = []
         around: list[_Edit] = []
-        last = _Edit(len(text), len(text), "", "", False)
+        last = _Edit(len(text), len(text), "", "", True)
         for edit in [
             *sorted(self._edits, key=lambda e: (e.start, e.end > e.start, -e.end, not e.keeps)),
             last,
@@ -68,13 +69,19 @@ class Editor:
                 continue
             while around and around[-1].end <= edit.start:
                 closed = around.pop()
-                pieces += text[position : closed.end], closed.after
+                pieces += (
+                    Piece(text[position : closed.end], position, True),
+                    Piece(closed.after, closed.end, False),
+                )
                 position = closed.end
-            pieces += text[position : edit.start], edit.before
+            pieces += (
+                Piece(text[position : edit.start], position, True),
+                Piece(edit.before, edit.start, False),
+            )
             position = edit.start
             if edit.keeps:
                 around.append(edit)
             else:
-                pieces.append(" " + "\n" * text.count("\n", edit.start, edit.end))
+                pieces.append(Piece(" " + "\n" * text.count("\n", edit.start, edit.end), edit.end, False))
                 position = edit.end
-        return self.unit.edited("".join(pieces).removesuffix(" "))
+        return self.unit.edited([piece for piece in pieces if piece.text])

@@ -28,4 +28,4 @@ def with_defaults(unit: Unit, values: Mapping[tuple[str, str], str]) -> Unit:
             editor.replace(declarator.initializer, f"= {value}")
         elif declarator is not None:
             editor.wrap(declarator, "", f"= {value}")
-    return editor.apply()
+    return Unit(unit.parts, editor.apply().text) if values else unit

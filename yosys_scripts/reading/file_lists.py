@@ -41,6 +41,8 @@ def gather_inputs(design: Design) -> Inputs:
     for path in design.files:
         if path.suffix.lower() == ".f":
             _read_list(path, inputs, ())
+        elif path.suffix.lower() in (".il", ".rtlil"):
+            raise DesignError(f"{path}: RTLIL is read only through an SBY script; write `read_rtlil` in one")
         else:
             inputs.files.append(path)
     for path in filter(Path.exists, design.settings_from):

@@ -43,7 +43,7 @@ class Reading:
     recipe: Recipe
     survey: Survey
     unit: Unit
-    """The text that the reader was given."""
+    """The text as the designer wrote it, to which each `src` in the module leads."""
     slang: bool
     erased: list[str]
     """The black boxes whose instances have been taken out of that text."""
@@ -135,7 +135,7 @@ class Readers:
         return log, load_module(dump.read_text("utf-8", "surrogateescape")) if succeeded else None
 
     def _reading(self, module: Module, mended: Mended, slang: bool) -> Reading:
-        recipe, unit = self.recipe, mended.unit
+        recipe, unit = self.recipe, self.recipe.unit.cited_as(mended.unit)
         declared = declared_modules(unit).get(recipe.top)
         file = unit.line(declared).file if declared else recipe.files.names()[0]
         if not module.name:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
@@ -26,6 +27,7 @@ from yosys_scripts.source.syntax import (
     is_blocking,
     start_of,
 )
+from yosys_scripts.source.trail import Piece, Trail
 from yosys_scripts.symbols import Location
 
 _POSITION = re.compile(r".*source(\d+)\.v:(\d+)(?:[.:](\d+)(?:-(\d+)\.(\d+))?)?")
@@ -49,13 +51,32 @@ class Unit:
         self._first_lines = [0, *accumulate(len(part.lines) for part in parts)]
         self._line_starts = [0, *accumulate(len(line) + 1 for line in self.text.split("\n"))]
         self._plain = plain
+        self._trail: Trail | None = None
+        self._cited = self
         self._nodes: dict[Kinds, tuple[list[int], list[Node]]] = {}
         self._spans: dict[str, Span | None] = {}
         self._blocking: dict[str, set[str]] = {}
 
-    def edited(self, text: str) -> Unit:
-        """`text` must keep each line where it is."""
-        return self if text == self.text else Unit(self.parts, text, self.is_plain_verilog)
+    def edited(self, pieces: Sequence[Piece]) -> Unit:
+        """The pieces must keep each line where it is."""
+        unit = Unit(self.parts, "".join(piece.text for piece in pieces), self.is_plain_verilog)
+        unit._trail = Trail(pieces, self._trail)
+        return unit
+
+    def cited_as(self, mended: Unit) -> Unit:
+        """This text, in which to look up the `src` of a reader that was given the `mended` one."""
+        view = copy(self)
+        view._spans, view._blocking, view._cited = {}, {}, mended
+        return view
+
+    def _as_written(self, offset: int, *, is_end: bool = False) -> tuple[int, bool]:
+        trail = self._cited._trail
+        return trail.back(offset, is_end=is_end) if trail and self._cited is not self else (offset, True)
+
+    def is_ours(self, source: str) -> bool:
+        """Whether a `src` points at something that an edit has put there."""
+        span = self._cited._parse_span(source)
+        return span is not None and not self._as_written(span.start)[1]
 
     @cached_property
     def tree(self) -> SyntaxTree:
@@ -92,6 +113,18 @@ class Unit:
             node = ancestor(node, kinds)
         return node
 
+    def around(self, source: str, kinds: Kinds) -> Node | None:
+        """The innermost node in which a `src` starts."""
+        span = self.span(source)
+        return self.enclosing(span and Span(span.start, span.start), kinds)
+
+    def exactly(self, span: Span | None, kinds: Kinds) -> Node | None:
+        """The node that the span is, give or take a parenthesis."""
+        node = self.enclosing(span and Span(span.start + 1, span.end - 1), kinds)
+        if node is None or span is None:
+            return None
+        return node if abs(start_of(node) - span.start) + abs(end_of(node) - span.end) <= 4 else None
+
     def _index(self, kinds: Kinds) -> tuple[list[int], list[Node]]:
         if kinds not in self._nodes:
             nodes = find(self.tree.root, kinds)
@@ -117,7 +150,11 @@ class Unit:
     def span(self, source: str) -> Span | None:
         """The text that a reader's `src` attribute or message points at."""
         if source not in self._spans:
-            self._spans[source] = self._parse_span(source)
+            span = self._cited._parse_span(source)
+            if span is not None:
+                start = self._as_written(span.start)[0]
+                span = Span(start, max(start, self._as_written(span.end, is_end=span.end > span.start)[0]))
+            self._spans[source] = span
         return self._spans[source]
 
     def _parse_span(self, source: str) -> Span | None:
@@ -148,8 +185,7 @@ class Unit:
     def assigned_at_once(self, source: str) -> set[str]:
         """The names that are assigned with `=` in the block at `source`, or in a task that it may call."""
         if source not in self._blocking:
-            span = self.span(source)
-            block = span and self.enclosing(Span(span.start, span.start), ALWAYS)
+            block = self.around(source, ALWAYS)
             code = [block, *self.nodes((SyntaxKind.TaskDeclaration,))] if block is not None else []
             assignments = (each for node in code for each in find(node, ASSIGNMENTS))
             self._blocking[source] = assigned_names(filter(is_blocking, assignments))
