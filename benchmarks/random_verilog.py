@@ -96,7 +96,8 @@ class _Writer:
         (rows, _), (columns, low) = self.range(3, negative=False), self.range(size, negative=False)
         return (
             f"reg [1:0] g {rows}{columns}; reg [1:0] q;\n"
-            f"always @(posedge clk) begin g[{self.address()}][{low} + $unsigned({self.index()}) % {size}] <= d; "
+            f"always @(posedge clk) begin g[{self.address()}][{low} + $unsigned({self.index()}) % {size}]"
+            " <= d; "
             f"q <= g[{self.address()}][{self.address()}]; end"
         )
 

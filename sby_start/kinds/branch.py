@@ -91,6 +91,8 @@ class DeadArm(Fact):
     def explains(self, other: Fact) -> bool:
         if isinstance(other, LostValues) and len(other.words) == 1:
             return self._explains_values(other)
+        if other.kind == "overflow":  # the same constant, where it is assigned
+            return other.lines()[0] in self._arm.related
         # A trap is explained by a way out that is broken in itself.
         stuck = next(iter(other.after or ()), None)
         return self.impossible and self.switches is None and any(stuck in arm.steers for arm in self._arms)

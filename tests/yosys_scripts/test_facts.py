@@ -61,7 +61,8 @@ def test_values_pass_through_the_next_state(machine):
 def test_branches_have_their_lines_and_whole_conditions(machine):
     branches = machine.symbols.branches
     by_line = {branch.source.line: branch for branch in branches}
-    assert sorted(by_line) == [9, 10, 11, 12, 13, 18, 21, 23, 25]
+    assert sorted(by_line) == [9, 10, 11, 12, 13, 18, 21, 23, 25, 26]
+    assert (by_line[26].parameters, by_line[26].steers) == (("DEBUG",), ("traced",))
     assert [line for line, branch in by_line.items() if branch.default] == [13]
     assert branches[by_line[23].parent] is by_line[21]
     assert (by_line[10].steers, by_line[23].steers) == (("state",), ("held",))

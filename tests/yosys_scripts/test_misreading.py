@@ -1,4 +1,4 @@
-"""Ordinary Verilog that a reader gets wrong by itself. A state that a simulator reaches, the model reaches."""
+"""Ordinary Verilog that a reader gets wrong by itself. What a simulator reaches, the model reaches."""
 
 import numpy as np
 import pytest

@@ -102,7 +102,8 @@ def test_it_says_when_there_was_none(tmp_path):
 def test_the_simulation_overwrites_nothing(tmp_path):
     kept, data = write(tmp_path / "kept.log", "mine"), write(tmp_path / "w.hex", "1\n2\n")
     text = """module m(input clk); reg [3:0] w [0:1], q; integer f; always @(posedge clk) q <= w[1];
-              initial begin $readmemh("w.hex", w); $writememh("w.hex", w); f = $fopen("{}", "w"); end endmodule"""
+              initial begin $readmemh("w.hex", w); $writememh("w.hex", w);
+                f = $fopen("{}", "w"); end endmodule"""
     assert checked(tmp_path, text.format("kept.log")).symbols.second_opinion.startswith("Icarus")
     assert "might overwrite a file" in checked(tmp_path, text.format(kept)).symbols.second_opinion
     assert (kept.read_text(), data.read_text()) == ("mine", "1\n2\n")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pyslang.syntax import SyntaxKind as Kind
 
 from yosys_scripts.model.netlist import Arm
-from yosys_scripts.source.syntax import CHOICES, OURS, Node, end_of, items, names_in, start_of
+from yosys_scripts.source.syntax import CHOICES, Node, end_of, items, start_of
 from yosys_scripts.source.unit import Span, Unit
 from yosys_scripts.symbols import Location
 
@@ -16,7 +16,8 @@ class WrittenArm(NamedTuple):
     line: Location
     """Of the `if`, the `else` or the labels."""
     is_if: bool
-    labels: list[Node]
+    tests: list[Node]
+    """The labels, or the condition of the `if`."""
     body: Node
 
 
@@ -34,19 +35,24 @@ class ArmText:
 
     def _find(self, arm: Arm) -> WrittenArm | None:
         unit = self._unit
-        whole, own = unit.span(arm.switch.source), unit.span(arm.case.source)
-        choice = whole and unit.enclosing(Span(whole.start, whole.start), CHOICES)
+        own = unit.span(arm.case.source)
+        choice = None if unit.is_ours(arm.switch.source) else unit.around(arm.switch.source, CHOICES)
         if choice is None:
             return None
         if choice.kind == Kind.ConditionalStatement:
-            if any(name.startswith(OURS) for name in names_in(choice.predicate)):
-                return None
             if arm.case.labels:
                 return WrittenArm(
-                    unit.origin(choice.ifKeyword.location.offset).location, True, [], choice.statement
+                    unit.origin(choice.ifKeyword.location.offset).location,
+                    True,
+                    [choice.predicate],
+                    choice.statement,
                 )
             other = choice.elseClause
-            return None if other is None else WrittenArm(unit.line(other), True, [], other.clause)
+            return (
+                None
+                if other is None
+                else WrittenArm(unit.line(other), True, [choice.predicate], other.clause)
+            )
         # slang points at the arm's statement, and Yosys just past the arm before.
         fitting = (
             item for item in choice.items if (item.kind != Kind.DefaultCaseItem) == bool(arm.case.labels)

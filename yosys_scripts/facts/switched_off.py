@@ -13,8 +13,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from pyslang.syntax import SyntaxKind as Kind
 
-from yosys_scripts.facts.branches import Influence
 from yosys_scripts.facts.constants import Constants
+from yosys_scripts.facts.influence import Influence
 from yosys_scripts.model.aig import Aig, LoopError
 from yosys_scripts.model.graph import FALSE, TRUE
 from yosys_scripts.model.names import Variable
@@ -31,7 +31,6 @@ from yosys_scripts.source.syntax import (
     items,
     names_in,
 )
-from yosys_scripts.source.unit import Span
 from yosys_scripts.verilog import base_name
 
 _STATEMENTS = (
@@ -122,8 +121,7 @@ def _traces_in_text(netlist: Netlist, constants: Constants) -> tuple[set[str], s
                 kept[around.switch.source].add(written_name(netlist.module.wire_of(assignment.target[0])))
             around = around.parent
     for source, names in kept.items():
-        span = unit.span(source)
-        statement = span and unit.enclosing(Span(span.start, span.start), CHOICES)
+        statement = unit.around(source, CHOICES)
         if statement is not None:
             mentioned.update(names_in(statement))
             dropped |= assigned_names(find(statement, ASSIGNMENTS)) - names

@@ -121,14 +121,14 @@ class ValueFinder:
             value = self._constant(label)
             if variable and value is not None:
                 self._record(
-                    variable, self._values[variable.name].compared, value, _Site(written.line, written.labels)
+                    variable, self._values[variable.name].compared, value, _Site(written.line, written.tests)
                 )
             elif self._constant(arm.switch.selector) == TRUE and len(key := self._key(label)) == 1:
                 self._one_hot_label(key[0], written)
 
     def _one_hot_label(self, bit: int | None, written: WrittenArm) -> None:
         """`case (1'b1) state[IDLE]:` names a bit, and so the value with only that bit set."""
-        for label in (label for label in written.labels if bare(label).kind == Kind.IdentifierSelectName):
+        for label in (label for label in written.tests if bare(label).kind == Kind.IdentifierSelectName):
             for bits, variable in self._by_bits.items():
                 if bit in bits and base_name(variable.name) == names_in(label)[0]:
                     values, position = self._values[variable.name], bits.index(bit)

@@ -51,7 +51,9 @@ class Aig:
     def __init__(self, graph: Graph) -> None:
         self._nodes = graph.nodes
         self._folded = [FALSE] + [_UNSEEN] * (len(graph.nodes) - 1)
-        self._variables = 1
+        self._operands: list[tuple[int, ...]] = [()]
+        """Of each variable."""
+        self._leaf_of: dict[int, int] = {}
         self.gates: dict[tuple[int, int], int] = {}
         """Each gate's literal by its operands, in topological order."""
         self.leaves: list[int] = []
@@ -62,6 +64,8 @@ class Aig:
     def fold(self, literal: int) -> int:
         """The AIG's literal for one of the graph's."""
         index = literal >> 1
+        if index >= len(self._folded):  # the graph has grown
+            self._folded += [_UNSEEN] * (len(self._nodes) - len(self._folded))
         result = self._folded[index]
         if result >= 0:
             return result ^ (literal & 1)
@@ -70,7 +74,8 @@ class Aig:
         node = self._nodes[index]
         if node is None:
             self.leaves.append(2 * index)
-            result = self._variable()
+            result = self._variable(())
+            self._leaf_of[result] = 2 * index
         else:
             self._folded[index] = _OPEN
             try:
@@ -89,12 +94,21 @@ class Aig:
 
     def peek(self, literal: int) -> int | None:
         """Like `fold`, but None for logic that nothing has needed."""
-        result = self._folded[literal >> 1]
+        result = self._folded[literal >> 1] if literal >> 1 < len(self._folded) else _UNSEEN
         return result ^ (literal & 1) if result >= 0 else None
 
-    def _variable(self) -> int:
-        self._variables += 1
-        return 2 * self._variables - 2
+    def support(self, literals: Iterable[int]) -> list[int]:
+        """The graph's leaves that the literals still depend on, once they are folded."""
+        seen, stack = set(), [literal & ~1 for literal in self.word(literals)]
+        while stack:
+            if (literal := stack.pop()) not in seen:
+                seen.add(literal)
+                stack += [operand & ~1 for operand in self._operands[literal >> 1]]
+        return [self._leaf_of[literal] for literal in sorted(seen) if literal in self._leaf_of]
+
+    def _variable(self, operands: tuple[int, ...]) -> int:
+        self._operands.append(operands)
+        return 2 * len(self._operands) - 2
 
     def _mux(self, node: tuple[int, int, int]) -> int:
         select = self.fold(node[0])
@@ -118,7 +132,7 @@ class Aig:
             return left if left == right else FALSE
         gate = self.gates.get((left, right))
         if gate is None:
-            gate = self.gates[left, right] = self._variable()
+            gate = self.gates[left, right] = self._variable((left, right))
         return gate
 
 

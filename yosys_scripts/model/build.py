@@ -4,16 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from yosys_scripts.design import Design, DesignError
-from yosys_scripts.facts import branches
-from yosys_scripts.facts.arms import ArmText
-from yosys_scripts.facts.constants import Constants
-from yosys_scripts.facts.formal import formal_only
+from yosys_scripts.facts.all import gather_facts
 from yosys_scripts.facts.registers import find_registers
-from yosys_scripts.facts.switched_off import find_switched_off
-from yosys_scripts.facts.values import ValueFinder
 from yosys_scripts.model.aig import Aig, Circuit, Latch, LoopError
 from yosys_scripts.model.environment import Environment, close_design, ports_of
 from yosys_scripts.model.graph import FALSE, TRUE, Word
@@ -24,9 +18,8 @@ from yosys_scripts.model.wiring import loop_error, wiring_warnings
 from yosys_scripts.reading.readers import Reading
 from yosys_scripts.reading.rtlil import Wire
 from yosys_scripts.source.syntax import ASSERTIONS
-from yosys_scripts.source.unit import Span
-from yosys_scripts.symbols import Location, Port, Probe, Property, Register, Symbols
-from yosys_scripts.verilog import hierarchical_name, identifier
+from yosys_scripts.symbols import Location, Port, Probe, Property, Symbols
+from yosys_scripts.verilog import identifier
 
 
 @dataclass
@@ -129,7 +122,7 @@ class _Builder:
         self.variables = variables = find_registers(
             netlist, reading.survey.declarations.subroutines, self._aig, self._reach
         )
-        facts = self._facts(variables)
+        facts = gather_facts(reading, netlist, self._aig, variables, self._observed, self._probe_word)
         covers = self._properties("cover")
         latches = self._latches(variables)
         undefined = [
@@ -158,13 +151,13 @@ class _Builder:
             sources=tuple(dict.fromkeys(str(part.file.original) for part in netlist.unit.parts)),
             include_dirs=reading.recipe.files.include_path(),
             defines=reading.recipe.defines,
-            **facts,
+            **facts._asdict(),
         )
         clocked = {net for store in netlist.stores if store.writes for net in store.nets}
         return Model(
             Circuit(free, latches, self._aig.gates, self._probes, bad, constraints),
             symbols,
-            [*reading.warnings, *wiring_warnings(netlist, set(undefined))],
+            [*reading.warnings, *netlist.warnings, *wiring_warnings(netlist, set(undefined))],
             {variable.name: self._power_up(variable) for variable in variables},
             {variable.name for variable in variables if clocked.issuperset(variable.nets)},
             bool(netlist.boxed or reading.erased),
@@ -200,8 +193,7 @@ class _Builder:
         """Yosys's own reader names the cell after it. slang does not."""
         if is_declared(check.name):
             return check.name[1:]
-        span = self._netlist.unit.span(check.source)
-        statement = span and self._netlist.unit.enclosing(Span(span.start, span.start), ASSERTIONS)
+        statement = self._netlist.unit.around(check.source, ASSERTIONS)
         return str(statement.label.name.valueText) if statement is not None and statement.label else None
 
     def _refuse_false_assumptions(self, constraints: Word) -> None:
@@ -211,48 +203,6 @@ class _Builder:
                     f"{self._netlist.unit.place(check.source)}this assumption can never hold, "
                     "so no state would be reachable; mend it, or the parameter or tie that it tests"
                 )
-
-    def _facts(self, variables: list[Variable]) -> dict[str, Any]:
-        netlist, aig = self._netlist, self._aig
-        text = ArmText(netlist.unit)
-        constants = Constants(self._reading, netlist, aig)
-        arms = branches.written_arms(netlist, aig, text, constants.dead_arms)
-        self._reach(())
-        influence = branches.Influence(netlist, aig, variables)
-        values = ValueFinder(netlist, aig, variables, text, constants).find()
-        off = find_switched_off(netlist, aig, variables, constants, influence, self._observed)
-        formal = (
-            formal_only(variables, self._reading.survey.design)
-            if "FORMAL" in self._reading.recipe.defines
-            else set()
-        )
-        unset = netlist.held.keys() - netlist.initial.keys()
-        registers = []
-        for variable in variables:
-            found = values[variable.name]
-            path = hierarchical_name(variable.name, netlist.unit.escaped_names)
-            register = Register(
-                variable.name,
-                self._probe_word(variable.nets),
-                variable.labels,
-                variable.source,
-                variable.memory,
-                dict(sorted(found.names.items())),
-                dict(sorted(found.compared.items())),
-                dict(sorted(found.assigned.items())),
-                tuple(found.loads),
-                path="" if path == variable.name else path,
-                wire=variable.wire,
-                formal_only=variable.name in formal,
-                switched_off=variable.name in off,
-                unset=not unset.isdisjoint(variable.nets),
-            )
-            registers.append(register)
-        return {
-            "registers": tuple(registers),
-            "branches": tuple(branches.describe_branches(netlist, arms, influence, self._probe)),
-            "guards": tuple(branches.describe_guards(netlist, aig, text, influence, self._probe)),
-        }
 
     def _latches(self, variables: list[Variable]) -> list[Latch]:
         """The registers' latches in order, then the helpers."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from yosys_scripts.design import DesignError
 from yosys_scripts.model import words
 from yosys_scripts.model.graph import FALSE, TRUE, Rewriter, Word
-from yosys_scripts.model.netlist import Copy, Netlist, Store, Write
+from yosys_scripts.model.netlist import Access, Copy, Netlist, Store, Write
 from yosys_scripts.reading.rtlil import Cell, Memory, Signal, number
 
 _INTEGER_BITS = 32
@@ -78,10 +78,18 @@ def _address(netlist: Netlist, constants: Rewriter, address: Word, memory: Memor
     return words.resize(plain, max(len(plain), _range(memory).stop.bit_length()))
 
 
+def _inside(netlist: Netlist, memory: Memory, address: Word) -> int:
+    graph, valid = netlist.graph, _range(memory)
+    below = words.less(graph, address, words.word_of(valid.start, len(address))) if valid.start else FALSE
+    return graph.both(below ^ 1, words.less(graph, address, words.word_of(valid.stop, len(address))))
+
+
 def _write(netlist: Netlist, memory: Memory, stores: dict[int, Store], port: WritePort) -> None:
     graph = netlist.graph
     data = graph.value(port.data)
     selects = words.decode(graph, port.address, _range(memory))
+    dropped = graph.both(graph.any(dict.fromkeys(port.enables)), _inside(netlist, memory, port.address) ^ 1)
+    netlist.accesses.append(Access(port.source, port.address, dropped, f"{memory.size} words", []))
     netlist.make_room(2 * len(selects) * memory.width, port.source)
     for address, chosen in selects.items():
         enables = {enable: graph.both(enable, chosen) for enable in dict.fromkeys(port.enables)}
@@ -105,8 +113,8 @@ def _read(netlist: Netlist, memory: Memory, stores: dict[int, Store], cell: Cell
         return
     netlist.make_room(len(choices) * memory.width, cell.source)
     netlist.copies += [Copy(output, choice) for choice in choices.values()]
-    below = words.less(graph, address, words.word_of(valid.start, len(address))) if valid.start else FALSE
-    inside = graph.both(below ^ 1, words.less(graph, address, words.word_of(valid.stop, len(address))))
+    inside = _inside(netlist, memory, address)
+    netlist.accesses.append(Access(cell.source, address, inside ^ 1, f"{memory.size} words", output))
     word = words.select(graph, address, choices)
     graph.drive_word(output, graph.choose(inside, word, graph.leaves(memory.width)))
 

@@ -84,6 +84,19 @@ class Copy:
     condition: int = TRUE
 
 
+class Access(NamedTuple):
+    """A read or a write by an index."""
+
+    source: str
+    address: Word
+    outside: int
+    """Whether the index is out of range. For a write, whether that is so while it is enabled."""
+    size: str
+    """In words, such as `6 bits`."""
+    result: Signal
+    """Empty for a write."""
+
+
 class State(NamedTuple):
     """A latch of the model. Its initial value is None if it has none."""
 
@@ -111,10 +124,13 @@ class Netlist:
     """The conditions of asynchronous resets."""
     arms: list[Arm] = field(default_factory=list)
     copies: list[Copy] = field(default_factory=list)
+    accesses: list[Access] = field(default_factory=list)
+    """Those of memories."""
     operators: list[Cell] = field(default_factory=list)
     boxed: set[int] = field(default_factory=set)
     """The nets of black boxes and on their ports."""
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def add_store(self, nets: Word, source: str) -> Store:
         self.stores.append(Store(nets, self.graph.leaves(len(nets)), source))

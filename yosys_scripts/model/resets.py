@@ -86,7 +86,20 @@ def infer_resets(netlist: Netlist, candidates: Sequence[Wire]) -> list[Reset]:
         if trial.forced - covered and (trial.named or (needed and typical)):
             resets.append(trial.reset)
             covered |= trial.forced
+    for low, high in zip(trials[::2], trials[1::2], strict=True):
+        if low.forced and high.forced and (low.asynchronous or high.asynchronous) and low.named:
+            netlist.warnings.append(_both_levels(netlist, low, high))
     return resets
+
+
+def _both_levels(netlist: Netlist, low: _Trial, high: _Trial) -> str:
+    wires = [netlist.module.wire_of(min(trial.forced)) for trial in (low, high)]
+    places = [netlist.unit.location(wire.attributes.get("src", "")) for wire in wires]
+    cleared = [f"{wire.name[1:]} ({place})" for wire, place in zip(wires, places, strict=True)]
+    return (
+        f"{low.reset.name} resets at both levels: {cleared[0]} when it is low, and {cleared[1]} when it is "
+        "high. So one is held in reset whenever the other runs; invert it where it is connected or tested."
+    )
 
 
 def _likelihood(trial: _Trial) -> tuple[bool, bool, int, bool]:

@@ -11,7 +11,6 @@ from yosys_scripts.model.aig import LoopError
 from yosys_scripts.model.netlist import Netlist, is_declared
 from yosys_scripts.reading.rtlil import Wire
 from yosys_scripts.source.syntax import ALWAYS, find, names_in
-from yosys_scripts.source.unit import Span
 from yosys_scripts.verilog import base_name
 
 
@@ -27,8 +26,7 @@ def _inverted_reset(netlist: Netlist, loop: set[int]) -> DesignError | None:
     """A reset that is tested at the wrong level makes the block's work an asynchronous load, which loops."""
     unit = netlist.unit
     for store in (store for store in netlist.stores if store.writes and not loop.isdisjoint(store.nets)):
-        span = unit.span(store.source)
-        block = span and unit.enclosing(Span(span.start, span.start), ALWAYS)
+        block = unit.around(store.source, ALWAYS)
         if block is None or not store.overrides:
             continue
         edges = {unit.code(event.expr): event for event in find(block, (Kind.SignalEventExpression,))}
