@@ -15,11 +15,13 @@ from sby_start.report.progress import Progress
 from sby_start.report.records import Report
 
 
-@click.command(short_help="Find the states that a design can never reach.")
+@click.command(short_help="Find what a design can never do.")
 @click.argument("files", nargs=-1, required=True, type=PATH, metavar="FILE...")
 @hunt_flags
 def hunt(fail_on: Gate, **flags: Any) -> None:
-    """Prove which states a design can never reach, and rank those that look like bugs first.
+    """Prove what a design can never do, and rank what looks like a bug first.
+
+    It looks for lost states, lost output values, dead arms, dropped values and deadlocks.
 
     FILE is Verilog, SystemVerilog or a .f file list, or one AIGER file. The exit code is 0 when
     nothing is unwanted, 1 when something is, and 2 for bad input or a failure.
@@ -29,6 +31,7 @@ def hunt(fail_on: Gate, **flags: Any) -> None:
       sby-start hunt uart.v
       sby-start hunt fifo.v -P SIZE=16 --reachable Data --first
       sby-start hunt old/core.v --reference new/core.v --reset-n rst_n
+      sby-start hunt link.v --kinds trap,branch --fail-on high
       sby-start hunt rtl.f --waivers waivers.toml --fail-on suspect
     """
     options = hunt_options(flags)

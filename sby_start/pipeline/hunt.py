@@ -12,7 +12,7 @@ from start_engine.errors import ToolError
 
 
 def hunt(options: HuntOptions, on_progress: Callable[[Report], None] | None = None) -> Report:
-    """Find the states that a design never reaches, and write the report and its tests to `options.output`.
+    """Find what a design never does, and write the report and its tests to `options.output`.
 
     `on_progress` is given the report so far, about twice a second. After Ctrl-C or SIGTERM the report holds
     what was proved until then. Bad input raises `DesignError` or `InputError`, and touches no earlier result.
