@@ -1,12 +1,13 @@
-"""Whether a hunt found a known bug. A finding shows the bug if the fixed design reaches one of its states."""
+"""Whether a hunt found a known bug. A finding shows the bug if the fixed design makes it unwanted."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from sby_start import Finding, HuntOptions, Report, check, hunt
+from sby_start import Finding, HuntOptions, Report, ToolError, check, hunt
+from sby_start.report.reading import fold
 
 
 def _whole(report: Report) -> Report:
@@ -23,13 +24,32 @@ def first_unwanted(options: HuntOptions) -> tuple[Finding | None, float]:
     ), report.statistics.seconds
 
 
-def findings_of_bug(options: HuntOptions, fixed: Sequence[Path]) -> list[Finding]:
-    """Hunt with no hint, and return those of its findings that show the bug, as they were ranked."""
-    findings = _whole(hunt(options)).findings
-    checked = _whole(check(options.output, fixed, time_limit=options.time_limit))
-    unwanted = {each.id for each in checked.findings if each.verdict == "unwanted"}
-    return [finding for finding in findings if finding.id in unwanted]
+def judged_findings(options: HuntOptions, fixed: Sequence[Path]) -> tuple[Report, set[str]]:
+    """A hunt with no hint, and the ids of its findings that the fix makes unwanted."""
+    report = _whole(hunt(options))
+    try:
+        checked = _whole(check(options.output, fixed, time_limit=options.time_limit)).findings
+    except ToolError:
+        checked = ()
+    return report, {each.id for each in checked if each.verdict == "unwanted"}
+
+
+def place_of_bug(
+    report: Report, unwanted: Collection[str], lines: Collection[str] = ()
+) -> tuple[int, Finding] | None:
+    """The first entry of the list that shows the bug, with its place. An entry is a cause with what follows.
+
+    A finding other than a lost state also shows the bug if the line that it gives first is among `lines`.
+    """
+    for place, entry in enumerate(fold(report), 1):
+        for finding in (entry.finding, *entry.consequences):
+            if finding.id in unwanted or (
+                finding.kind != "state" and any(line in lines for line in finding.source[:1])
+            ):
+                return place, entry.finding
+    return None
 
 
 def rank_of_bug(options: HuntOptions, fixed: Sequence[Path]) -> int | None:
-    return next((finding.rank for finding in findings_of_bug(options, fixed)), None)
+    found = place_of_bug(*judged_findings(options, fixed))
+    return found[0] if found else None

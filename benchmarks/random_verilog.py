@@ -137,17 +137,20 @@ class _Writer:
         )
 
     def wildcards(self) -> str:
+        """Icarus 11 may extend the sign of a selector though a label has none, so they are not mixed."""
         keyword = self.pick("casez", "casez", "casex", "case")
+        selector = self.pick("a", "s", "a[1:0]", "{c, s}", "a + d[1:0]", "{a[1:0], 1'bz}", "4'b0110")
 
         def label() -> str:
             width = self.between(1, 5)
             digits = "".join(
                 self.pick("0", "1", "0", "1", "?", "z", "x") for _ in range(self.between(1, width))
             )
+            if selector == "s":
+                return self.pick(f"{width}'sb{digits}", str(self.between(-4, 4)))
             return self.pick(f"{width}'b{digits}", f"{width}'b{digits}", self.number(), "L", "-1")
 
         arms = " ".join(f"{label()}{self.pick('', f', {label()}')}: q <= {value};" for value in range(1, 5))
-        selector = self.pick("a", "s", "a[1:0]", "{c, s}", "a + d[1:0]", "{a[1:0], 1'bz}", "4'b0110")
         return (
             "localparam L = 3'b1?0; reg [2:0] q;\n"
             f"always @(posedge clk) {keyword} ({selector}) {arms} {self.pick('', 'default: q <= 7;')} endcase"

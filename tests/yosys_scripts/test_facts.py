@@ -61,8 +61,17 @@ def test_values_pass_through_the_next_state(machine):
 def test_branches_have_their_lines_and_whole_conditions(machine):
     branches = machine.symbols.branches
     by_line = {branch.source.line: branch for branch in branches}
-    assert sorted(by_line) == [9, 10, 11, 12, 13, 18, 21, 23, 25, 26]
-    assert (by_line[26].parameters, by_line[26].steers) == (("DEBUG",), ("traced",))
+    assert sorted(line for line, branch in by_line.items() if not branch.parameters) == [
+        9,
+        10,
+        11,
+        12,
+        13,
+        18,
+        21,
+        23,
+        25,
+    ]
     assert [line for line, branch in by_line.items() if branch.default] == [13]
     assert branches[by_line[23].parent] is by_line[21]
     assert (by_line[10].steers, by_line[23].steers) == (("state",), ("held",))
@@ -83,8 +92,11 @@ def test_a_guard_is_the_literal_that_the_logic_reads(machine):
 
 
 def test_only_a_parameter_switches_a_register_off(tmp_path):
-    registers = model_of(tmp_path, MACHINE).symbols.registers
-    assert [register.name for register in registers if register.switched_off] == ["traced"]
+    symbols = model_of(tmp_path, MACHINE).symbols
+    assert [register.name for register in symbols.registers if register.switched_off] == ["traced"]
+    assert [(arm.parameters, arm.steers) for arm in symbols.branches if arm.parameters] == [
+        (("DEBUG",), ("traced",))
+    ]
 
 
 @pytest.mark.parametrize("reader", READERS)

@@ -120,7 +120,7 @@ class _Lowering:
         graph, bits = self._graph, []
         for written, bit, wanted in zip(switch.selector, selector, label, strict=True):
             if wanted == UNDEFINED:
-                bits.append(graph.leaf() if written == UNDEFINED else FALSE)
+                bits.append(graph.leaf() if written in (UNDEFINED, WILDCARD) else FALSE)
             elif wanted != WILDCARD:
                 bits.append(graph.xor(bit, wanted) ^ 1)
         return graph.all(bits)
