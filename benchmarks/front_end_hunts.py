@@ -13,20 +13,30 @@ from pathlib import Path
 
 from benchmarks.front_end import seconds
 from benchmarks.front_end_designs import read_designs
-from sby_start import DesignError, HuntOptions, hunt
+from sby_start import DesignError, HuntOptions, ToolError, hunt
+from sby_start.report.reading import fold
 from yosys_scripts import elaborate
+
+_OPINIONS = {"Icarus Verilog agrees": "Icarus", "the model from": "other reader", "no second": "none"}
 
 
 def row(options: HuntOptions) -> str:
     try:
-        reading = seconds(lambda: elaborate(options.design, options.output / "timed"), runs=1)
+        reading = seconds(
+            lambda: elaborate(options.design, options.output / "timed", second_opinion=True), runs=1
+        )
         report = hunt(options)
-    except DesignError as error:
+    except (DesignError, ToolError) as error:
         return f"refused: {error}"
     size = report.statistics
-    proved = Counter(finding.priority for finding in report.findings if finding.status == "proved")
-    cells = [f"{size.state_bits:,}", f"{size.gates:,}", f"{reading:.1f} s", f"{size.seconds:.1f} s"]
-    counts = [proved.total(), proved["high"], len(report.findings) - proved.total()]
+    groups = Counter(group.finding.priority for group in fold(report))
+    proved = sum(finding.status == "proved" for finding in report.findings)
+    checked = next(
+        (word for start, word in _OPINIONS.items() if report.model.second_opinion.startswith(start)),
+        "differs",
+    )
+    cells = [f"{size.state_bits:,}", f"{size.gates:,}", f"{reading:.1f} s", checked]
+    counts = [proved, groups["high"], groups["medium"]]
     return " | ".join([*cells, *map(str, counts)])
 
 
@@ -39,7 +49,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*")
     parser.add_argument("--time-limit", type=float, default=10)
     arguments = parser.parse_args()
-    print("| Design | State bits | Gates | Front end | Hunt | Proved | Of them high | Bounded |")
+    print("| Design | State bits | Gates | Front end | Second opinion | Proved | High | Medium |")
     print("|---|" + "--:|" * 7)
     for name, design in read_designs(arguments.folder, arguments.names).items():
         options = HuntOptions(

@@ -72,8 +72,8 @@ def _changed_lines(buggy: tuple[Path, ...], fixed: tuple[Path, ...]) -> set[str]
     """As `file:line` of the buggy version."""
     after, changed = {path.name: path for path in fixed}, set()
     for path in (path for path in buggy if path.name in after):
-        texts = [each.read_text(errors="replace").split("\n") for each in (path, after[path.name])]
-        for tag, first, last, _, _ in SequenceMatcher(None, *texts, autojunk=False).get_opcodes():
+        old, new = [each.read_text(errors="replace").split("\n") for each in (path, after[path.name])]
+        for tag, first, last, _, _ in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
             changed |= {f"{path}:{line + 1}" for line in range(first, last) if tag != "equal"}
     return changed
 

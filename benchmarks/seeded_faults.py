@@ -13,6 +13,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -23,12 +24,13 @@ import click
 
 from benchmarks.faults import KINDS, Fault, Loss, lost_state, possible_faults
 from benchmarks.front_end_designs import read_designs
-from benchmarks.judging import findings_of_bug, first_unwanted
+from benchmarks.judging import first_unwanted, judged_findings, place_of_bug
 from benchmarks.timing import print_table
 from sby_start.design.model import DesignModel
 from sby_start.design.sources import start_reading
 from sby_start.options import HuntOptions
 from sby_start.report.records import Finding, Origin
+from start_engine.errors import ToolError
 from yosys_scripts import Design, DesignError
 
 _ADDED_IN_TURN: tuple[Origin, ...] = ("sweep", "pqe", "reference")
@@ -48,8 +50,8 @@ class Result(NamedTuple):
     case: Case
     needed: Origin | None
     """With the reference, the generator that had to be added before the fault was found."""
-    shown_by: Finding | None
-    """With no hint, the best ranked finding that shows it."""
+    shown: tuple[int, Finding] | None
+    """With no hint, the first entry of the list that shows it, and its place."""
 
 
 @click.command(help=__doc__)
@@ -73,11 +75,11 @@ def _results(
         for case in islice(kept, faults):
             output = Path(scratch, "out")
             options = HuntOptions(design=case.faulty, time_limit=time_limit, jobs=1, output=output)
-            shown_by = next(iter(findings_of_bug(options, case.correct.files)), None)
+            shown = place_of_bug(*judged_findings(options, case.correct.files))
             needed = _needed(replace(options, reference=case.correct.files))
-            results.append(Result(case, needed, shown_by))
+            results.append(Result(case, needed, shown))
             place = f"{case.fault.file.name}:{case.fault.line}"
-            rank = shown_by and f"{shown_by.rank} {shown_by.never:.70}"
+            rank = shown and f"{shown[0]} {shown[1].never:.70}"
             print(case.name, place, case.fault.text.strip(), case.loss, needed, rank, sep="\t", flush=True)
     return results
 
@@ -115,16 +117,17 @@ def _in_turn(sources: list[Iterator[Case]]) -> Iterator[Case]:
 
 def _needed(options: HuntOptions) -> Origin | None:
     for count, generator in enumerate(_ADDED_IN_TURN, 1):
-        if first_unwanted(replace(options, generators=_ADDED_IN_TURN[:count]))[0]:
-            return generator
+        with suppress(ToolError):  # the time limit passed before it got going
+            if first_unwanted(replace(options, generators=_ADDED_IN_TURN[:count]))[0]:
+                return generator
     return None
 
 
 def _summarise(results: list[Result]) -> None:
     def row(title: str, chosen: list[Result]) -> tuple[object, ...]:
-        ranks = [result.shown_by.rank for result in chosen if result.shown_by]
+        ranks = [result.shown[0] for result in chosen if result.shown]
         found = sum(result.needed is not None for result in chosen)
-        return title, len(chosen), found, len(ranks), sum(rank <= 10 for rank in ranks), ranks.count(1)
+        return title, len(chosen), found, len(ranks), sum(rank <= 3 for rank in ranks), ranks.count(1)
 
     rows = [row(kind, [result for result in results if result.case.fault.kind == kind]) for kind in KINDS]
     rows += (
@@ -133,11 +136,11 @@ def _summarise(results: list[Result]) -> None:
     )
     print_table(
         "Faults",
-        ["Kind", "Kept", "Found with the reference", "Listed with no hint", "In the top ten", "First"],
+        ["Kind", "Kept", "Found with the reference", "Listed with no hint", "In the first three", "First"],
         rows,
     )
     added = Counter(result.needed for result in results)
-    leading = Counter(result.shown_by.origin for result in results if result.shown_by)
+    leading = Counter(result.shown[1].origin for result in results if result.shown)
     heading = [
         "Generator",
         "Faults that it adds, with the reference",

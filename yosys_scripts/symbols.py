@@ -132,6 +132,8 @@ class Port:
     """The name as Verilog must spell it, if it is an escaped one."""
     clock_mask: int = 0
     """The bits that are clocks."""
+    lines: tuple[Location, ...] = ()
+    """For an output, the first few that drive it, and then its declaration."""
 
 
 @dataclass(frozen=True)

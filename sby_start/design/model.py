@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -12,7 +12,6 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from sby_start.design.drivers import driving_lines
 from sby_start.design.sources import Source
 from sby_start.options import HuntOptions
 from sby_start.ports import output_words
@@ -42,8 +41,6 @@ class DesignModel:
         else:
             circuit, self.symbols = parse_aiger(source.aiger, source.name), source.symbols
         self.init = init
-        self.texts: Mapping[str, Sequence[str]] = {}
-        """The lines of each source file, once a hunt has saved them."""
         self.registers = self.symbols.registers
         self.index_of = {register.name: index for index, register in enumerate(self.registers)}
         self.words = (*self.registers, *output_words(self.symbols))
@@ -157,7 +154,7 @@ class DesignModel:
     @cached_property
     def driving_lines(self) -> dict[str, list[Location]]:
         """For each output, where the top module gives it its value."""
-        return driving_lines(self.symbols, self.texts)
+        return {port.name: list(port.lines) for port in self.symbols.outputs}
 
     def arms_around(self, arm: int) -> list[int]:
         """An arm and those that it is nested in, the innermost first."""

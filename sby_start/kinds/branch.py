@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 
 from sby_start import budgets
-from sby_start.design.drivers import targets
 from sby_start.design.model import DesignModel
 from sby_start.design.reference import Reference
 from sby_start.kinds.fact import Fact, Notes, Test, digest, note_difference, numbered
@@ -155,7 +154,7 @@ class DeadArm(Fact):
         """It does if it holds the assignment of a lost value, or steers a register that never changes."""
         design, word = self.design, self.design.words[lost.words[0]]
         if lost.kind == "output":
-            return self.impossible and word.name in targets(self._arm.text)
+            return self.impossible and self._arm.text.replace("[", " ").split()[:1] == [word.name]
         if not any((word.memory or word.name) in arm.steers for arm in self._arms):
             return False
         if lost.is_constant or self._arm.cause:

@@ -63,7 +63,6 @@ async def _run(
                 warnings = (*source.warnings, *doubts, *make_room(folder, keep=options.resume))
                 store.save_options(options, folder)
                 store.save_sources(design.symbols.files, folder, base=options.design.script_dir)
-                design.texts = store.load_sources(folder)
                 checkpoint.save_source(source, folder)
                 report = await Stages(options, design, judge, clock, start, warnings, on_progress).run()
                 store.save_report(report, folder)

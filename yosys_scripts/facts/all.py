@@ -60,6 +60,10 @@ def gather_facts(
     registers = []
     for variable in variables:
         found, path = values[variable.name], hierarchical_name(variable.name, netlist.unit.escaped_names)
+        for value, name in list(found.names.items()):  # the source expects it only with other parameters
+            if name in branches.blame.ruled_out_values and value not in found.assigned:
+                del found.names[value]
+                found.compared.pop(value, None)
         register = Register(
             variable.name,
             probe_word(variable.nets),

@@ -8,6 +8,7 @@ from pyslang.syntax import SyntaxKind as Kind
 
 from yosys_scripts.facts import causes
 from yosys_scripts.facts.arms import span_of
+from yosys_scripts.facts.blame import Blame
 from yosys_scripts.facts.causes import Cause
 from yosys_scripts.facts.influence import Influence
 from yosys_scripts.facts.live import LiveCode, parameters_in
@@ -19,7 +20,7 @@ from yosys_scripts.model.names import Variable
 from yosys_scripts.model.netlist import Copy, Netlist
 from yosys_scripts.reading.rtlil import written_name
 from yosys_scripts.source.elaboration import written
-from yosys_scripts.source.syntax import ASSIGNMENTS, Node, ancestor, assigned_names, find, start_of
+from yosys_scripts.source.syntax import ASSIGNMENTS, Node, ancestor, assigned_names, find, names_in, start_of
 from yosys_scripts.symbols import Branch, Location, Probe
 from yosys_scripts.verilog import base_name
 
@@ -35,6 +36,7 @@ class BranchFinder:
         self._aig = aig
         self._code = code
         self._influence = influence
+        self.blame = Blame(netlist, aig, code)
         self._tests = causes.misfit_tests(code)
         stuck = {path: cause for cause in causes.dead_though_enabled(code) for path in cause.variables}
         self.disabled = {variable.name for variable in variables if variable.name in stuck}
@@ -68,7 +70,7 @@ class BranchFinder:
                 form=way.form,
                 cause=mistake.words if mistake else "",
                 related=self._related(mistake, way.line, cut) if mistake else (),
-                parameters=cause.excuses if cause else (),
+                parameters=cause.excuses if cause else self._switches(way),
             )
             branches.append(branch)
         never = probe(FALSE)
@@ -96,6 +98,15 @@ class BranchFinder:
             cause for start, cause in self._tests.items() if any(first <= start < end for first, end in spans)
         )
         return next(inside, None)
+
+    def _switches(self, way: Way) -> tuple[str, ...]:
+        """The parameters that make its own condition false. A case's labels only name its values."""
+        if self._aig.peek(way.select) != FALSE:
+            return ()
+        tests = [ancestor(way.body, (Kind.CaseStatement,))] if way.form == "case" else way.tests
+        selectors = [test.expr if test.kind == Kind.CaseStatement else test for test in filter(None, tests)]
+        names = [name for test in selectors for name in names_in(test)]
+        return self.blame.parameters(names or (name for test in way.tests for name in names_in(test)))
 
     def _related(self, cause: Cause, line: Location, cut: Sequence[Misfit]) -> tuple[Location, ...]:
         """The cause's own line, and those that assign the same constant."""

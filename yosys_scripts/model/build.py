@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from yosys_scripts.design import Design, DesignError
 from yosys_scripts.facts.all import gather_facts
+from yosys_scripts.facts.ports import driving_lines
 from yosys_scripts.facts.registers import find_registers
 from yosys_scripts.model.aig import Aig, Circuit, Latch, LoopError
 from yosys_scripts.model.environment import Environment, close_design, ports_of
@@ -113,7 +114,10 @@ class _Builder:
         self._reach(environment.free.values())
         counted = self._probe(environment.counted)
         inputs = tuple(map(self._port, ports_of(netlist, "input", "inout")))
-        outputs = tuple(map(self._port, ports_of(netlist, "output")))
+        driving = driving_lines(netlist.unit, reading.recipe.top)
+        outputs = tuple(
+            self._output(wire, driving.get(wire.name[1:], [])) for wire in ports_of(netlist, "output")
+        )
         bad, constraints, _ = (
             self._reach(literal for _, literal in pairs) for pairs in self._checks.values()
         )
@@ -180,6 +184,10 @@ class _Builder:
         inputs = inputs if direction != "output" else ()
         clock_mask = sum(1 << index for index, net in enumerate(wire.bits) if net in environment.shown)
         return Port(name, bits, inputs, direction == "inout", "" if path == name else path, clock_mask)
+
+    def _output(self, wire: Wire, driving: list[Location]) -> Port:
+        declared = self._netlist.unit.location(wire.attributes.get("src", ""))
+        return replace(self._port(wire), lines=tuple(filter(None, (*driving, declared))))
 
     def _properties(self, flavor: str) -> tuple[Property, ...]:
         properties = []

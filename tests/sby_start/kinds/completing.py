@@ -17,15 +17,6 @@ def complete(monkeypatch, edit):
     monkeypatch.setattr(sources, "elaborate", completed)
 
 
-def with_arms(symbols, by_line):
-    """The innermost arm on each of some lines gets the given fields."""
-    arms = list(symbols.branches)
-    for line, fields in by_line.items():
-        index = max(i for i, arm in enumerate(arms) if arm.source.line == line and arm.form == "if")
-        arms[index] = replace(arms[index], **fields)
-    return replace(symbols, branches=tuple(arms))
-
-
 def passes(folder, finding, *designs):
     """Whether a finding's testbench passes in Icarus, on each design."""
     testbench = folder / "out" / finding.testbench

@@ -1,23 +1,23 @@
 """One bug is one group, and what the source plainly means is no alarm."""
 
+from pathlib import Path
+
 import pytest
 
-from tests.sby_start.kinds.completing import complete, with_arms
+from sby_start import DesignError
+from sby_start.report.reading import fold
 from tests.sby_start.pipeline.hunting import EXAMPLES, finding, hunted, line_of, written
 
+CAUSES = Path(__file__).parent / "causes"
 SENDER = EXAMPLES / "dead_state" / "sender_buggy.v"
 
 
-def test_a_dead_arm_leads_all_that_follows_from_it(tmp_path, monkeypatch):
-    complete(
-        monkeypatch,
-        lambda symbols: with_arms(symbols, {38: {"cause": "16 needs 5 bits", "parameters": ("TIMEOUT",)}}),
-    )
+def test_a_dead_arm_leads_all_that_follows_from_it(tmp_path):
     report = hunted(tmp_path, SENDER, kinds=())
     arm, state, *rest = report.findings
     assert (arm.kind, arm.reason, arm.source[0]) == (
         "branch",
-        "16 needs 5 bits",
+        "`timer == TIMEOUT` cannot hold, as TIMEOUT needs 5 bits and `timer` has 4",
         line_of(SENDER, "== TIMEOUT"),
     )
     assert (state.never, state.id, state.caused_by) == ("state == RETRY", "89fd0dfb62", arm.id)
@@ -25,11 +25,53 @@ def test_a_dead_arm_leads_all_that_follows_from_it(tmp_path, monkeypatch):
     assert rest and all(each.caused_by for each in rest)
 
 
-def test_what_a_parameter_switches_off_is_low_and_names_it(tmp_path, monkeypatch):
-    complete(monkeypatch, lambda symbols: with_arms(symbols, {38: {"cause": "", "parameters": ("RETRIES",)}}))
-    report = hunted(tmp_path, SENDER, kinds=())
+def test_what_a_parameter_switches_off_is_low_and_names_it(tmp_path):
+    text = """module top #(parameter RETRIES = 0) (input clk, rst, lost, output reg resent);
+      always @(posedge clk) if (rst) resent <= 0; else if (RETRIES && lost) resent <= 1;
+    endmodule"""
+    report = hunted(tmp_path, written(tmp_path, text), kinds=())
     assert {each.priority for each in report.findings} == {"low"}
     assert all("RETRIES" in each.reason for each in (report.findings[0], finding(report, "resent == 1")))
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "line", "reason", "consequence"),
+    [
+        (
+            "slow",
+            "branch",
+            6,
+            "`ticks == HALF` cannot hold, as HALF needs 5 bits and `ticks` has 4",
+            "lamp == 1",
+        ),
+        ("implicit", "overflow", 8, "`value` is not declared, so it has 1 bit", "b.hit == 1"),
+        ("blink", "branch", 4, "line 9 always overrides it", "ticks != 0"),
+        ("framer", "branch", 11, "S_DRAIN needs 3 bits and `st` has 2", "nx == S_DRAIN"),
+        ("guard", "overflow", 7, "LIMIT needs 9 bits and `left` has 8", "left != 0"),
+    ],
+)
+def test_the_cause_comes_first_with_its_line(tmp_path, name, kind, line, reason, consequence):
+    path = CAUSES / f"{name}.v"
+    report = hunted(tmp_path, path, kinds=())
+    first, *others = fold(report)
+    assert (first.finding.kind, first.finding.priority, first.finding.source[0]) == (
+        kind,
+        "high",
+        f"{path}:{line}",
+    )
+    assert reason in first.finding.reason
+    assert consequence in [each.never for each in first.consequences]
+    assert not any(group.finding.priority == "high" for group in others)
+
+
+def test_a_reset_that_acts_at_both_levels_is_named(tmp_path):
+    (warning,) = hunted(tmp_path, CAUSES / "inverted.v").warnings
+    assert warning.startswith("rst resets at both levels: u.n ") and "when it is low, and beat " in warning
+
+
+def test_rtlil_is_no_verilog(tmp_path):
+    with pytest.raises(DesignError, match="RTLIL is read only through an SBY script"):
+        hunted(tmp_path, written(tmp_path, "attribute \\top 1\n", "t.il"))
 
 
 def test_a_reference_that_only_takes_an_arm_makes_nothing_unwanted(tmp_path):

@@ -1,15 +1,13 @@
 """Each kind on its example: the finding, its testbench, `check`, waivers and the gates."""
 
 import json
-from dataclasses import replace
 
 import pytest
 
 from sby_start import InputError, check, load_report
-from tests.sby_start.kinds.completing import complete, passes
+from tests.sby_start.kinds.completing import passes
 from tests.sby_start.pipeline.hunting import EXAMPLES, command, hunted, line_of, written
 from tests.sby_start.simulators import needs_icarus
-from yosys_scripts.symbols import Location, Overflow
 
 
 def pair(folder, name):
@@ -82,36 +80,12 @@ def test_an_unknown_kind_is_refused(tmp_path):
         hunted(tmp_path, pair("deadlock", "link")[0], kinds=("traps",))
 
 
-def dropping(symbols, shown_by):
-    """Makes an overflow of the output `dropped`, if the design has one."""
-    ports = {port.name: port for port in symbols.outputs}
-    overflows = []
-    if port := ports.pop("dropped", None):
-        line = Location(symbols.files[0], 14)
-        overflows.append(
-            Overflow(port.bits[0], line, "beats", "beats == 16", "it has 4 bits", shown_by=shown_by)
-        )
-    return replace(symbols, outputs=tuple(ports.values()), overflows=tuple(overflows))
-
-
 @needs_icarus
-@pytest.mark.parametrize("shown_by", ["dut.dropped", ""])
-def test_an_overflow_is_shown_by_a_run(tmp_path, monkeypatch, shown_by):
-    complete(monkeypatch, lambda symbols: dropping(symbols, shown_by))
-    example, fixed = pair("dropped_carry", "burst")
-    text = example.read_text().replace("output busy", "output busy, output dropped")
-    buggy = written(
-        tmp_path, text.replace("endmodule", "assign dropped = !rst && !busy && start && &length; endmodule")
-    )
+def test_an_overflow_is_shown_by_a_run(tmp_path):
+    buggy, fixed = pair("dropped_carry", "burst")
     (only,) = hunted(tmp_path, buggy, kinds=("overflow",)).findings
     assert (only.never, only.priority, only.be_test.kind) == ("beats == 16", "medium", "witness")
     assert only.source[0] == line_of(buggy, "length + 1")
-    assert passes(tmp_path, only, buggy) == [False]
-    if shown_by:
-        assert passes(
-            tmp_path,
-            only,
-            written(tmp_path, text.replace("endmodule", "assign dropped = 0; endmodule"), "never.v"),
-        ) == [True]
-        checked = next(each for each in check(tmp_path / "out", [fixed]).findings if each.id == only.id)
-        assert checked.verdict == "unwanted" and passes(tmp_path, checked, buggy, fixed) == [False, True]
+    assert passes(tmp_path, only, buggy, fixed) == [False, True]
+    checked = next(each for each in check(tmp_path / "out", [fixed]).findings if each.id == only.id)
+    assert checked.verdict == "unwanted" and passes(tmp_path, checked, buggy, fixed) == [False, True]
