@@ -3,8 +3,8 @@
     python -m benchmarks.history FOLDER [NAME...]
 
 FOLDER holds `NAME/buggy/*` and `NAME/fixed/*`, and `history.tsv` with the columns `name`, `top`, `parameters`
-(`A=1 B=2` or `-`), `reset` (such as `--reset a --reset-n b`) and `sign`. Only rows whose `sign` is not `-` are
-run. A finding shows the bug if the fix makes it unwanted, or if it cites a line that the fix changes.
+(`A=1 B=2` or `-`), `reset` (such as `--reset a --reset-n b`) and `sign`. Rows whose `sign` is `-` are
+skipped. A finding shows the bug if the fix makes it unwanted, or cites a line that the fix changes.
 """
 
 from __future__ import annotations

@@ -20,13 +20,13 @@ _PARENT_CHECK_SECONDS = 0.05
 
 def run(request: Request) -> Elaborated:
     """The whole front end, in this process but for Yosys itself."""
-    modules = ["yosys_scripts.model.build", *["yosys_scripts.opinion.check"] * request.second_opinion]
+    modules = ["yosys_scripts.modeller", *["yosys_scripts.opinion.check"] * request.second_opinion]
     with closing(Yosys(request.scratch, meanwhile=lambda: list(map(import_module, modules)))) as yosys:
         from yosys_scripts.reading.readers import read_design
 
         readers, reading = read_design(request.design, yosys)
         from yosys_scripts.model.aig import encode
-        from yosys_scripts.model.build import Modeller
+        from yosys_scripts.modeller import Modeller
 
         if request.second_opinion:
             from yosys_scripts.opinion.check import checked_model

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from yosys_scripts.design import Design, DesignError, listed
-from yosys_scripts.model.build import Model, Modeller
+from yosys_scripts.modeller import Model, Modeller
 from yosys_scripts.opinion.icarus import NoOpinion, run_icarus
 from yosys_scripts.opinion.replay import Difference, Run, Stream, Values, differences, evaluate, streams
 from yosys_scripts.opinion.stimulus import Stimulus, random_stimulus

@@ -14,7 +14,7 @@ from pathlib import PurePath
 from pyslang.syntax import SyntaxKind as Kind
 
 from yosys_scripts.icarus_names import icarus_scopes
-from yosys_scripts.model.build import Model
+from yosys_scripts.modeller import Model
 from yosys_scripts.opinion.replay import Run, streams
 from yosys_scripts.opinion.stimulus import Stimulus
 from yosys_scripts.opinion.testbench import LOG, TOP, testbench

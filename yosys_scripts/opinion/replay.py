@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from yosys_scripts.model.build import Model
 from yosys_scripts.model.graph import FALSE, TRUE
+from yosys_scripts.modeller import Model
 from yosys_scripts.opinion.stimulus import Stimulus
 from yosys_scripts.symbols import Port, Register
 

@@ -6,7 +6,7 @@ import random
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from yosys_scripts.model.build import Model
+from yosys_scripts.modeller import Model
 from yosys_scripts.symbols import Port, Register
 
 _MOST_STEPS = 300

@@ -12,9 +12,10 @@ from yosys_scripts.design import Design
 from yosys_scripts.source.declarations import Declarations
 from yosys_scripts.source.elaboration import Elaboration, Symbol
 from yosys_scripts.source.files import Files
-from yosys_scripts.source.initial import InitialValues, own_error, run_initial_blocks
+from yosys_scripts.source.initial import InitialValues, computed_initialisers, run_initial_blocks
 from yosys_scripts.source.syntax import start_of
 from yosys_scripts.source.text import from_ascii
+from yosys_scripts.source.time_zero import own_error
 
 
 @dataclass
@@ -44,7 +45,13 @@ def survey(design: Design, elaborated: Elaboration, files: Files, *, exact: bool
     for _, task in elaborated.members(SymbolKind.ElabSystemTask):
         if task.taskKind in (ElabSystemTaskKind.Error, ElabSystemTaskKind.Fatal):
             raise own_error(f"{elaborated.unit.line(task.syntax)}: ", task.message or "")
-    return Survey(elaborated, declarations, boxed, run_initial_blocks(elaborated, declarations, files, boxed))
+    initial = run_initial_blocks(elaborated, declarations, files, boxed)
+    # To SBY's other engines, `logic a = b;` is a continuous assignment. A free value covers both readings.
+    for variable in computed_initialisers(elaborated) if design.script else ():
+        path = elaborated.paths[variable]
+        if path in initial.fixed and path in initial.digits:
+            initial.digits[path] = "?" * len(initial.digits[path])
+    return Survey(elaborated, declarations, boxed, initial)
 
 
 def _offer_data(design: Elaboration, files: Files, names: list[str]) -> None:
