@@ -28,3 +28,7 @@ COMPARED_WAYS = 3
 """Runs to an event after which the outputs of the two designs are compared."""
 SIGNALS_SHARE, TRAPS_SHARE = 0.5, 0.4
 """Of the workers' time, where the sweep of the registers has 2. Its proofs are the lemmas of all others."""
+MOST_MACHINES = 24
+"""So many state machines are drawn, those nearest the top first. More would crowd the page."""
+MACHINE_RUNS, MACHINE_CYCLES = 1024, 16
+"""The runs that show the arcs of all machines. They start where a state is about to be left, so are short."""

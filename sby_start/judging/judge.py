@@ -13,12 +13,13 @@ from sby_start.design.reference import Reference
 from sby_start.judging import vacuity
 from sby_start.judging.betests import BeTests
 from sby_start.judging.diagnosis import Diagnosis
+from sby_start.judging.machines import describe_machines
 from sby_start.judging.narrow_registers import narrow_registers
 from sby_start.judging.ranking import Judged, Ranking
 from sby_start.judging.verdicts import Verdicts, stale
 from sby_start.kinds.fact import Fact, Test
 from sby_start.options import HuntOptions
-from sby_start.report.records import VERDICTS, Finding, Kind
+from sby_start.report.records import VERDICTS, Finding, Kind, Machine
 from sby_start.waivers import Waiver
 from start_engine.search.prover import FIRST_ATTEMPTS, Prover
 from start_engine.search.schedule import simulating
@@ -162,6 +163,9 @@ class Judge:
                 sorted((*self._too_narrow(deadline), *findings), key=lambda f: VERDICTS.index(f.verdict))
             )
         return tuple(replace(finding, rank=rank) for rank, finding in enumerate(findings, 1))
+
+    def machines(self, facts: Sequence[Fact], deadline: float) -> tuple[Machine, ...]:
+        return describe_machines(self._design, self.prover.pool, facts, deadline)
 
     def _too_narrow(self, deadline: float) -> Iterator[Finding]:
         """The reference uses bits that a register lacks. This is a finding if no lost state shows it."""

@@ -15,7 +15,7 @@ from sby_start.options import HuntOptions
 from sby_start.pipeline.checkpoint import Checkpoint, save_checkpoint, settings_digest
 from sby_start.pipeline.clock import Clock, Ending
 from sby_start.pipeline.finders import Finders
-from sby_start.report.records import Finding, RegisterCoverage, Report, Statistics
+from sby_start.report.records import Finding, Machine, RegisterCoverage, Report, Statistics
 from sby_start.report.store import save_report
 from start_engine.errors import ToolError
 from start_engine.search.reference_generator import ReferenceGenerator
@@ -65,6 +65,7 @@ class Stages:
         )
         self._facts: list[Fact] = []
         self._findings: tuple[Finding, ...] = ()
+        self._machines: tuple[Machine, ...] = ()
         self._fingerprint = checkpoint.fingerprint
         self._guesses = checkpoint.guesses
         self._first_proof: float | None = None
@@ -92,6 +93,7 @@ class Stages:
         for kind, finder in self._finders.started.items():
             if finder.searched and ended != "first":
                 judge.note_unused_waivers(kind, self._facts)
+        self._machines = judge.machines(self._facts, clock.writing_end)
         self._findings = judge.conclude(self._facts, clock.writing_end)
         if clock.interrupted:
             return self._report("interrupted")
@@ -237,4 +239,5 @@ class Stages:
             failure=failure,
             kinds=self._options.kinds,
             longest_run=self._judge.longest_run,
+            machines=self._machines,
         )

@@ -11,9 +11,10 @@ from pathlib import Path
 from markupsafe import Markup, escape
 
 from sby_start.report import phrases, reading
+from sby_start.report.diagram import lay_out_machine
 from sby_start.report.drawing import Drawing, lay_out
 from sby_start.report.folder import PAGE, write_result
-from sby_start.report.reading import Sources
+from sby_start.report.reading import Group, Sources
 from sby_start.report.records import VERDICTS, Finding, Report
 from sby_start.report.store import load_sources
 from sby_start.templating import load_template
@@ -45,6 +46,8 @@ def write_html(report: Report, folder: Path) -> None:
         counts=Counter(finding.verdict for finding in report.findings),
         mentions=Counter(name for finding in report.findings for name in _registers(finding)),
         waveforms=_drawings(report, findings, folder),
+        diagrams=list(map(lay_out_machine, report.machines)),
+        targets=_targets(shown),
         sources=sources,
         marks=marks,
         anchor=partial(_anchor, list(marks)),
@@ -58,6 +61,16 @@ def write_html(report: Report, folder: Path) -> None:
 
 def _registers(finding: Finding) -> set[str]:
     return {name for cube in (*finding.cubes, finding.after or {}) for name in cube}
+
+
+def _targets(groups: Sequence[Group]) -> dict[str, str]:
+    """Where a link to each finding leads. A consequence that the page leaves out is found by its cause."""
+    targets = {}
+    for group in groups:
+        targets[group.finding.id] = group.finding.id
+        for position, each in enumerate(group.consequences):
+            targets[each.id] = each.id if position < _LIMITS["consequences"] else group.finding.id
+    return targets
 
 
 def _marks(findings: Sequence[Finding], sources: Sources) -> dict[str, dict[int, list[Finding]]]:

@@ -110,6 +110,35 @@ class RegisterCoverage:
 
 
 @dataclass(frozen=True)
+class MachineState:
+    name: str
+    status: Literal["live", "unseen", "dead", "trap"]
+    finding: str | None = None
+    """The id of the proved finding that makes it dead, or a trap."""
+
+
+@dataclass(frozen=True)
+class MachineArc:
+    """A change from one state to another, other than by a reset."""
+
+    origin: str
+    target: str
+    status: Literal["live", "unseen", "dead"]
+    finding: str | None = None
+    """The id of the proved finding that makes it dead."""
+
+
+@dataclass(frozen=True)
+class Machine:
+    """A state machine. What is `live` has been in a run, and of what is `unseen` nothing is known."""
+
+    register: str
+    start: str
+    states: tuple[MachineState, ...]
+    arcs: tuple[MachineArc, ...]
+
+
+@dataclass(frozen=True)
 class Statistics:
     """What the hunt did."""
 
@@ -145,3 +174,4 @@ class Report:
     """The cycles after which the assumptions end every run of the design or its reference, if they do."""
     kinds: tuple[Kind, ...] = ()
     """Those that `--kinds` named. Empty if it was not given, and so every kind was looked for."""
+    machines: tuple[Machine, ...] = ()
