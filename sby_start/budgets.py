@@ -20,6 +20,10 @@ SHORT_RUN = 200
 """Cycles. A test that only comes close is worth no more of a reader's time."""
 LONGEST_NEAR_MISS = 10_000
 """Cycles. Replaying a longer run would take the time of the other tests."""
+QUIETING_STEPS = 100_000
+"""Levels of gates that are simulated to put one test's idle inputs to rest. A step takes some 3 µs."""
+QUIETING_SECONDS = 1.5
+"""For all tests together, and at most a third of the time that is left to write them. The first go first."""
 HEAD_START_SECONDS = 1.0
 """The search for states works alone for so long. Its pool and its proofs spare the other kinds most work."""
 FIRST_HEAD_START_SECONDS = 4.0

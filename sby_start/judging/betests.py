@@ -14,6 +14,8 @@ from pathlib import Path
 from sby_start import budgets
 from sby_start.design.model import DesignModel
 from sby_start.design.reference import Reference
+from sby_start.design.signals import telling_waveform
+from sby_start.judging.quiet_runs import quiet_run
 from sby_start.judging.ranking import Judged
 from sby_start.kinds.fact import Notes, Test
 from sby_start.kinds.lost_values import LostValues
@@ -48,6 +50,7 @@ class BeTests:
         self._reference = reference
         self._notes = notes
         self._tests: dict[str, Test] = {}
+        self._quieting_end: float | None = None
         self._steering: defaultdict[int, list[int]] = defaultdict(list)
         self._lines: defaultdict[int, list[str]] = defaultdict(list)
         for guard in design.symbols.guards:
@@ -61,12 +64,12 @@ class BeTests:
         fact = judged.fact
         if not isinstance(fact, LostValues):
             return
-        near_miss = way_in or await self._blame(fact) or self._nearest(fact)
+        near_miss = _near_miss(fact, way_in) if way_in else await self._blame(fact) or self._nearest(fact)
         self._tests[fact.id] = self._plain_test(fact, judged.verdict, near_miss)
         if self._reference and self._tests[fact.id].kind == "exposing":
-            await self._expose(self._reference, fact, near_miss)
+            await self._expose(self._reference, fact, near_miss.trace)
 
-    async def _blame(self, fact: LostValues) -> Trace | None:
+    async def _blame(self, fact: LostValues) -> Test | None:
         """Find the guards that would let the design in by giving way. The steadiest is the likeliest."""
         prover, pool, cubes = self._prover, self._prover.pool, fact.copies[0]
         guards = sorted(
@@ -90,7 +93,20 @@ class BeTests:
         if not found or pool.depth(int(starts[found[0].anchor])) > budgets.LONGEST_NEAR_MISS:
             return None
         way = pool.trace(int(starts[found[0].anchor]))
-        return way.first(len(way) - 1).followed_by(found[0].inputs)
+        test = _near_miss(fact, way.first(len(way) - 1).followed_by(found[0].inputs))
+        if not found[0].guard:
+            return test
+        return replace(test, tail=len(found[0].inputs), keeps=self._latches_read(fact, found[0].guard))
+
+    def _latches_read(self, fact: LostValues, guard: int) -> list[int]:
+        """Those that a guard and the lost values' logic start from. Inputs alone do not make a near miss."""
+        system, circuit = self._design.system, self._design.system.circuit
+        cone = circuit.cone([2 * guard, *map(system.literal, fact.cubes[0])], across_latches=False)
+        following = [
+            latch.next for index, latch in enumerate(circuit.latches) if circuit.first_latch + index in cone
+        ]
+        cone |= circuit.cone(following, across_latches=False)
+        return [literal for literal in circuit.latch_literals if literal >> 1 in cone]
 
     def _dead_branches(self, fact: LostValues) -> list[str]:
         """The outermost arms that were never taken, around the lines that assign a lost value."""
@@ -107,9 +123,10 @@ class BeTests:
     def _unsteadiness(self, guard: int) -> int:
         return min(self._prover.pool.when(literal).bit_count() for literal in (guard, guard ^ 1))
 
-    def _nearest(self, fact: LostValues) -> Trace:
+    def _nearest(self, fact: LostValues) -> Test:
         pool = self._prover.pool
-        return pool.trace(pool.earliest(pool.nearest(fact.cubes[0], pool.within(budgets.SHORT_RUN) or None)))
+        nearest = pool.nearest(fact.cubes[0], pool.within(budgets.SHORT_RUN) or None)
+        return _near_miss(fact, pool.trace(pool.earliest(nearest)))
 
     async def _expose(self, reference: Reference, fact: LostValues, near_miss: Trace) -> None:
         cubes, driven = fact.counterparts(reference), frozenset(reference.design.driven.values())
@@ -137,7 +154,7 @@ class BeTests:
                     f"The test for {fact.id} relies on undefined values, so a simulator may not follow it."
                 )
 
-    def _plain_test(self, fact: LostValues, verdict: Verdict, near_miss: Trace | None = None) -> Test:
+    def _plain_test(self, fact: LostValues, verdict: Verdict, near_miss: Test | None = None) -> Test:
         """The best test that needs no more search."""
         notes, reference = self._notes[fact.id], self._reference
         if reference and notes.reference_differs and verdict != "wanted":
@@ -145,8 +162,8 @@ class BeTests:
             return Test("exposing", trace, fact.never, fact.patterns)
         if verdict == "wanted" and notes.assumptions:
             near_miss = None  # That run breaks an assumption, and would fail as a regression test.
-        trace = near_miss or self._nearest(fact)
-        return Test("regression" if verdict == "wanted" else "near-miss", trace, fact.never, fact.patterns)
+        test = near_miss or self._nearest(fact)
+        return replace(test, kind="regression") if verdict == "wanted" else test
 
     def _test(self, judged: Judged) -> Test | None:
         """A dead arm shows in no signal, so it is tested by its symptom where it has one."""
@@ -175,7 +192,12 @@ class BeTests:
         cubes = test.watched
         names = {name for cube in cubes for name in cube}
         shared = names if other is None else other.index_of.keys() | other.outputs.keys()
-        waveform = (other if other and test.kind == "exposing" else design).waveform(test.trace, names)
+        if self._quieting_end is None:
+            now = time.monotonic()
+            self._quieting_end = now + min(budgets.QUIETING_SECONDS, (deadline - now) / 3)
+        trace = quiet_run(test, design, other, self._quieting_end)
+        runner = other if other and test.kind == "exposing" else design
+        waveform = telling_waveform(runner, trace, sorted({*names, *test.subjects}))
         folder = self._options.output
         testbench, dump, stimulus = names_for_test(folder, key)
         caveat = clock_caveat(design.symbols, other.symbols if other else None) if design.is_verilog else None
@@ -207,3 +229,7 @@ class BeTests:
                     write_result(folder, name, draft.read_bytes())
         record = BeTest(test.kind, waveform.cycles, test.changed_bits, dump, stimulus, caveat)
         return testbench if design.is_verilog else None, record
+
+
+def _near_miss(fact: LostValues, trace: Trace) -> Test:
+    return Test("near-miss", trace, fact.never, fact.patterns)

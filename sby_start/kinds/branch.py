@@ -27,6 +27,7 @@ from start_engine.reach.pool import Pool
 from start_engine.search.prover import Prover
 from yosys_scripts.symbols import Branch, Location
 
+_SHOWN_STEERED = 3
 _REPLAY_ONLY = (
     "It takes the design as close to the arm as it gets. No register shows whether the arm runs, so it "
     "always ends by failing: use it to look at the arm's condition in a simulator."
@@ -99,11 +100,18 @@ class DeadArm(Fact):
 
     def test(self) -> Test:
         pool, design = self.pool, self.design
-        around = (design.symbols.branches[arm] for arm in design.arms_around(self.dead[0]))
+        around = [design.symbols.branches[arm] for arm in design.arms_around(self.dead[0])]
         nearest = next(
             filter(None, (pool.where(design.condition(arm.taken)) for arm in around)), pool.everything
         )
-        return Test("near-miss", pool.trace(pool.earliest(nearest)), self.never, purpose=_REPLAY_ONLY)
+        return Test(
+            "near-miss",
+            pool.trace(pool.earliest(nearest)),
+            self.never,
+            purpose=_REPLAY_ONLY,
+            keeps=[design.literal(arm.taken) for arm in around],
+            subjects=around[0].steers[:_SHOWN_STEERED],
+        )
 
     def counterparts(self, reference: Reference) -> list[Cube]:
         """Those of the statement that does the same. A fix may have changed its line and its condition."""

@@ -40,6 +40,12 @@ class Test:
     changed_bits: int | None = None
     dependable: bool = True
     """False if it is known to need particular undefined values, or outputs of a black box."""
+    tail: int = 0
+    """The last cycles, whose inputs are there for a corrected design to act on, and so stay as they are."""
+    keeps: Sequence[int] = ()
+    """Literals of the circuit whose values it is about: where the tail starts, or else in the last cycle."""
+    subjects: Sequence[str] = ()
+    """The registers that its waveform is about, beside those that are watched."""
 
 
 @dataclass

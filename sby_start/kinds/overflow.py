@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from sby_start import budgets
@@ -67,13 +67,14 @@ class DroppedValue(Fact):
     def test(self) -> Test:
         first = self.copies[0]
         (trace,) = self.pool.ways_to([self.design.condition(first.happens)], 1)
-        title = f"the overflow at {first.source}"
+        keeps, subjects = [self.design.literal(first.happens)], [first.target]
+        test = Test("witness", trace, f"the overflow at {first.source}", keeps=keeps, subjects=subjects)
         if first.shown_by:
             purpose = f"It fails in a cycle in which the value is dropped: {first.cause}."
-            return Test("witness", trace, title, failure=first.shown_by, purpose=purpose)
+            return replace(test, failure=first.shown_by, purpose=purpose)
         purpose = f"In its last cycle the value is dropped: {first.cause}. "
         purpose += "No signal shows that, so it always fails there."
-        return Test("witness", trace, title, since=len(trace) - 1, failure="1'b1", purpose=purpose)
+        return replace(test, since=len(trace) - 1, failure="1'b1", purpose=purpose)
 
     def counterparts(self, reference: Reference) -> list[Cube]:
         """Every overflow of the same target."""

@@ -96,7 +96,19 @@ class Hang(Fact):
             f"at random, with no reset. It passes if {self._leaving} from then on, and fails if not."
         )
         watched = [self.design.pattern(cube) for cube in exits_of(self.trap.value)]
-        return Test("witness", self._run, self._leaving, watched, len(self.way_in), purpose=purpose)
+        system, trap = self.design.system, self.trap
+        trapped = [system.literal(bit) for bit in (*trap.value, *(trap.states or ()))]
+        return Test(
+            "witness",
+            self._run,
+            self._leaving,
+            watched,
+            len(self.way_in),
+            purpose=purpose,
+            tail=len(trap.inputs),
+            keeps=system.circuit.latch_literals if trap.states is None else trapped,
+            subjects=list(self.after),
+        )
 
     async def contrast(self, reference: Reference, notes: Notes) -> None:
         """Give the reference the same run, and ask ABC for a way out from where that leaves it."""

@@ -20,6 +20,8 @@ class Span:
     start: int
     length: int
     value: str
+    name: str = ""
+    """That of the state, if the value is one."""
 
 
 @dataclass(frozen=True)
@@ -50,11 +52,11 @@ def lay_out(
     rows = [
         Row(
             name,
-            widths.get(name, 1) == 1 and max(values) <= 1,
+            widths.get(name, 1) == 1 and max(values) <= 1 and name not in waveform.names,
             name in watched,
-            _spans(values[cycles.start :]),
+            _spans(values[cycles.start :], waveform.names.get(name, {})),
         )
-        for name, values in waveform.values.items()
+        for name, values in waveform.shown_values.items()
         if values
     ]
     rows = [row for row in rows if not (row.name in clocks and row.is_steady)]  # A column is a whole cycle.
@@ -66,10 +68,10 @@ def lay_out(
     return Drawing(cycles, kept, is_whole=cycles.start == 0 and len(kept) == len(rows))
 
 
-def _spans(values: Sequence[int]) -> list[Span]:
+def _spans(values: Sequence[int], names: Mapping[int, str]) -> list[Span]:
     spans: list[Span] = []
     start = 0
     for value, run in groupby(values):
-        spans.append(Span(start, len(list(run)), f"{value:x}"))
+        spans.append(Span(start, len(list(run)), f"{value:x}", names.get(value, "")))
         start += spans[-1].length
     return spans

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
@@ -23,18 +23,37 @@ class Waveform:
     cycles: int
     values: dict[str, list[int]]
     """One value for each step, by the name of a port or register."""
+    shown: tuple[str, ...] | None = None
+    """The signals that matter to a reader. None for all of them."""
+    names: dict[str, dict[int, str]] = field(default_factory=dict)
+    """For a state machine, the names of its states."""
 
     def __post_init__(self) -> None:
         for name, values in self.values.items():
             if len(values) != self.cycles:
                 raise ValueError(f"{name} has {len(values)} values for {self.cycles} cycles")
 
+    @property
+    def shown_values(self) -> dict[str, list[int]]:
+        return {
+            name: steps for name, steps in self.values.items() if self.shown is None or name in self.shown
+        }
+
     def save(self, path: Path) -> None:
         """Values are hexadecimal strings, since most JSON readers round a wide number."""
         values = {name: [f"{value:x}" for value in values] for name, values in self.values.items()}
-        path.write_text(
-            json.dumps({"format": FORMAT, "cycles": self.cycles, "values": values}) + "\n", "utf-8"
-        )
+        names = {
+            signal: {f"{value:x}": name for value, name in table.items()}
+            for signal, table in self.names.items()
+        }
+        stored = {
+            "format": FORMAT,
+            "cycles": self.cycles,
+            "values": values,
+            "shown": self.shown,
+            "names": names,
+        }
+        path.write_text(json.dumps(stored) + "\n", "utf-8")
 
     @classmethod
     def load(cls, path: Path) -> Waveform:
@@ -43,19 +62,26 @@ class Waveform:
             if stored["format"] != FORMAT:
                 raise InputError(f"{path}: has format {stored['format']}, not {FORMAT}; run the hunt again")
             values = {name: [int(value, 16) for value in values] for name, values in stored["values"].items()}
-            return cls(int(stored["cycles"]), values)
+            shown = None if stored.get("shown") is None else tuple(stored["shown"])
+            names = {
+                signal: {int(value, 16): str(name) for value, name in table.items()}
+                for signal, table in stored.get("names", {}).items()
+            }
+            return cls(int(stored["cycles"]), values, shown, names)
         except (ValueError, LookupError, TypeError, AttributeError) as error:
             raise InputError(f"{path}: is not a stored waveform ({error}); run the hunt again") from None
 
 
 def write_vcd(path: Path, symbols: Symbols, waveform: Waveform) -> None:
-    """Every port and register that the waveform has, in the design's own hierarchy."""
+    """The signals that the waveform shows, in the design's hierarchy. A state's name is a further signal."""
     from vcd import VCDWriter
 
     signals: dict[str, Port | Register] = {port.name: port for port in (*symbols.inputs, *symbols.outputs)}
     signals |= {register.name: register for register in symbols.registers}
     clock = symbols.clocks[0] if symbols.clocks and not symbols.multiclock else None
-    steps = {name: values for name, values in waveform.values.items() if name in signals and name != clock}
+    steps = {
+        name: values for name, values in waveform.shown_values.items() if name in signals and name != clock
+    }
     if symbols.multiclock:  # a clock's value is the level that it has in the next step
         for port in (port for port in symbols.inputs if port.clock_mask and port.name in steps):
             pairs = pairwise([0, *steps[port.name]])
@@ -64,15 +90,20 @@ def write_vcd(path: Path, symbols: Symbols, waveform: Waveform) -> None:
     for name, values in steps.items():  # a run of the corrected design may have wider values
         widths[name] = max(len(signals[name].bits), max(values, default=0).bit_length(), 1)
     with path.open("w", encoding="utf-8") as file, VCDWriter(file, timescale="1 ns", date="") as writer:
-        variables = {}
+        variables, labels = {}, {}
         for name, width in widths.items():
             *scope, own = re.sub(r"\s", "_", name).split(".")
             kind = "reg" if isinstance(signals.get(name), Register) else "wire"
             variables[name] = writer.register_var((symbols.top, *scope), own, kind, size=width)
+            if name in waveform.names:
+                labels[name] = writer.register_var((symbols.top, *scope), f"{own}$name", "string")
         for step in range(waveform.cycles):
             time = step * _STEP_NANOSECONDS
             for name, values in steps.items():
                 writer.change(variables[name], time, values[step])
+            for name, label in labels.items():
+                text = waveform.names[name].get(steps[name][step], f"{steps[name][step]:x}")
+                writer.change(label, time, re.sub(r"[^!-~]", "", text))
             if clock:
                 writer.change(variables[clock], time, (step > 0) != symbols.falling_edge)
                 writer.change(variables[clock], time + _STEP_NANOSECONDS // 2, symbols.falling_edge)

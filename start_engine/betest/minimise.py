@@ -1,0 +1,188 @@
+"""Putting to rest the inputs that a run does not need. Each lane of a simulation tries one change."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from start_engine.circuit.simulate import ONES, Bits, Simulator, Trace, Words, broadcast, pack, unpack
+from start_engine.reach.stimulus import Noise
+
+Groups = NDArray[np.intp]
+"""For each cycle and input, the group that it is put to rest with, or -1."""
+
+_TRIALS = 127
+"""Groups in one simulation. With the run as it stands they fill whole words."""
+_CHOICES, _LAST_CHOICES = 8, 64
+"""Of undefined values: for each trial, and for the result."""
+_GATE_WORDS_PER_STEP = 1000
+"""So many gates on a word each cost as much as starting on a level does."""
+
+
+@dataclass(frozen=True)
+class Demand:
+    """What a run must go on doing to one circuit. It must also keep each constraint where it kept it."""
+
+    simulator: Simulator
+    trace: Trace
+    """The run, in this circuit's inputs."""
+    inputs: Mapping[int, int]
+    """This circuit's input for each that may be changed. Its `undefined` ones take any value."""
+    undefined: Sequence[int]
+    kept: Mapping[int, Sequence[int]]
+    """For some cycles, the literals that must keep their values."""
+
+
+def minimise(
+    inputs: Bits,
+    rest: Bits,
+    ports: Sequence[Sequence[int]],
+    free_cycles: int,
+    demands: Sequence[Demand],
+    steps: int,
+    deadline: float,
+) -> Bits:
+    """Give the ports' inputs their `rest` values in the first cycles, as far as the demands allow.
+
+    Whole ports are tried, then their cycles, and then single bits, for at most `steps` levels of gates.
+    """
+    judges = [_Judge(demand) for demand in demands]
+    port_of = np.full(inputs.shape[1], -1)
+    for number, port in enumerate(ports):
+        port_of[list(port)] = number
+    away = (inputs != rest) & (port_of >= 0)
+    away[free_cycles:] = False
+    unseen = away & ~np.any([judge.sees(inputs.shape[1]) for judge in judges], axis=0)
+    search = _Search(judges, away & ~unseen, steps, deadline)
+    cycle, index = np.indices(inputs.shape)
+    for keys in (port_of[index], port_of[index] * len(inputs) + cycle, index * len(inputs) + cycle):
+        search.try_each(keys)
+    flipped: Bits = inputs ^ (search.dependable_result() | unseen)
+    return flipped
+
+
+class _Judge:
+    """Simulates changes to the run of one demand."""
+
+    def __init__(self, demand: Demand) -> None:
+        self._demand = demand
+        circuit = demand.simulator.circuit
+        roots = [
+            *circuit.constraints,
+            *(literal for literals in demand.kept.values() for literal in literals),
+        ]
+        self._cone = circuit.cone(roots, across_latches=True)
+        self.undefined = [index for index in demand.undefined if index + 1 in self._cone]
+
+    def sees(self, inputs: int) -> Bits:
+        seen = np.zeros(inputs, dtype=bool)
+        seen[[index for index, own in self._demand.inputs.items() if own + 1 in self._cone]] = True
+        return seen
+
+    def cost(self, lanes: int) -> int:
+        circuit = self._demand.simulator.circuit
+        each_cycle = (
+            int(circuit.levels.max()) + 10 + circuit.variables * -(-lanes // 64) // _GATE_WORDS_PER_STEP
+        )
+        return len(self._demand.trace) * each_cycle
+
+    def passes(self, groups: Groups, changes: Bits, choices: int) -> Bits:
+        """Which trials do as well as the first, which changes nothing, for each choice of undefined values.
+
+        `changes` says for each group in which trials it is put to rest. The first choice is the run's own.
+        """
+        demand, simulator, trials = self._demand, self._demand.simulator, changes.shape[1]
+        masks = pack(np.vstack((changes, np.zeros(trials, dtype=bool))).repeat(choices, axis=1))
+        ours, theirs = list(demand.inputs), list(demand.inputs.values())
+        constraints = simulator.rows(simulator.circuit.constraints)
+        latches, noise = broadcast(demand.trace.start), Noise(0)
+        good = np.full(masks.shape[1], ONES)
+        for cycle, given in enumerate(demand.trace.inputs):
+            applied = broadcast(given).repeat(masks.shape[1], axis=1)
+            applied[theirs] ^= masks[groups[cycle, ours]]
+            if self.undefined:
+                applied[self.undefined] ^= _for_each_trial(noise((len(self.undefined), 1)), choices)
+            simulator.evaluate(latches, applied)
+            held, values = (
+                simulator.read(constraints),
+                simulator.read(simulator.rows(demand.kept.get(cycle, ()))),
+            )
+            good &= np.bitwise_and.reduce(held | ~_first_lane(held), axis=0)
+            good &= np.bitwise_and.reduce(values ^ ~_first_lane(values), axis=0)
+            latches = simulator.next_latches()
+        lanes = unpack(good)[: trials * choices].reshape(trials, choices)
+        passed: Bits = np.asarray((lanes | ~lanes[0]).all(axis=1))
+        return passed
+
+
+def _first_lane(words: Words) -> Words:
+    return broadcast(words[:, 0] & np.uint64(1) != 0)
+
+
+def _for_each_trial(noise: Words, choices: int) -> Words:
+    """Repeat the first lanes all through the word, with none in the first."""
+    return (noise & np.uint64(2**choices - 2)) * np.uint64((2**64 - 1) // (2**choices - 1))
+
+
+class _Search:
+    def __init__(self, judges: Sequence[_Judge], away: Bits, steps: int, deadline: float) -> None:
+        self._judges = judges
+        self._away = away
+        self._steps = steps
+        self._deadline = deadline
+        self._choices = _CHOICES if any(judge.undefined for judge in judges) else 1
+        self._results = [np.zeros_like(away)]
+        """The bits that are put to rest, after each success."""
+
+    def try_each(self, keys: Groups) -> None:
+        """Bits with the same key go together. Where there are too many keys, neighbours go together first."""
+        for coarse in (True, False):
+            left = np.unique(keys[self._away & ~self._results[-1]])
+            if coarse and len(left) > _TRIALS:
+                self._try(np.searchsorted(left, keys) * _TRIALS // len(left), np.arange(_TRIALS))
+            for begin in range(0, 0 if coarse else len(left), _TRIALS):
+                if not self._try(keys, left[begin : begin + _TRIALS]):
+                    return
+
+    def _try(self, keys: Groups, chosen: Groups) -> bool:
+        """Of the groups that can go alone, take as many as can go together. False once the work is spent."""
+        while len(chosen):
+            alone = self._passing(keys, chosen, np.eye(len(chosen), dtype=bool))
+            if alone is None:
+                return False
+            chosen, most = chosen[alone], 1
+            if len(chosen) > 1:
+                together = self._passing(keys, chosen, np.triu(np.ones((len(chosen),) * 2, dtype=bool)))
+                most = 1 if together is None else int(np.flatnonzero(together).max(initial=0)) + 1
+            if len(chosen):
+                self._results.append(self._results[-1] | self._away & np.isin(keys, chosen[:most]))
+            chosen = chosen[most + 1 :]
+        return True
+
+    def _passing(self, keys: Groups, chosen: Groups, changes: Bits) -> Bits | None:
+        """The trials that meet every demand, on top of what is at rest already."""
+        self._steps -= sum(judge.cost((len(chosen) + 1) * self._choices) for judge in self._judges)
+        if self._steps < 0 or time.monotonic() > self._deadline:
+            return None
+        groups = np.where(self._away & np.isin(keys, chosen), np.searchsorted(chosen, keys), -1)
+        groups[self._results[-1]] = len(chosen)
+        table = np.zeros((len(chosen) + 1, len(chosen) + 1), dtype=bool)
+        table[:-1, 1:], table[-1, 1:] = changes, True
+        verdicts = [judge.passes(groups, table, self._choices)[1:] for judge in self._judges]
+        return np.asarray(np.all(verdicts, axis=0))
+
+    def dependable_result(self) -> Bits:
+        """The last result that also stands with many more choices of undefined values."""
+        if self._choices == 1 or len(self._results) == 1:
+            return self._results[-1]
+        results = [self._results[0], *self._results[1:][-_CHOICES + 1 :]]
+        groups = np.full(self._away.shape, -1)
+        for number in reversed(range(len(results))):
+            groups[results[number]] = number
+        table = np.triu(np.ones((len(results),) * 2, dtype=bool))
+        verdicts = [judge.passes(groups, table, _LAST_CHOICES) for judge in self._judges]
+        return results[np.flatnonzero(np.all(verdicts, axis=0))[-1]]
