@@ -27,6 +27,12 @@ def may_be_machine(register: Register) -> bool:
     return len(register.bits) > 1 and len(register.compared) > 1 and len(register.assigned) > 1
 
 
+def has_one_hot_codes(register: Register) -> bool:
+    """Whether the source gives each state a bit of its own, but for one that may be 0."""
+    codes = [value for value in named_values(register) if value]
+    return len(codes) > 2 and all(value.bit_count() == 1 for value in codes)
+
+
 def written_moves(design: DesignModel, word: int, states: list[int]) -> dict[Move, list[int]]:
     """The changes of state that the source has, each with the arms that make it.
 

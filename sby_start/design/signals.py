@@ -25,11 +25,11 @@ def telling_waveform(design: DesignModel, trace: Trace, subjects: Collection[str
     shown.update(reset.name for reset in symbols.resets)
     shown.update(port.name for port in symbols.inputs if port.clock_mask or any(values[port.name]))
     shown.update(_outputs_showing(design, words, moving - shown))
-    names = {
-        register.name: register.value_names
-        for register in design.registers
-        if register.name in shown and len(register.value_names) > 1
-    }
+    names = {}
+    for register in design.registers:
+        strings = {value: text for value, text in register.spellings.items() if text.startswith('"')}
+        if register.name in shown and len(strings) + len(register.value_names) > 1:
+            names[register.name] = strings | register.value_names
     return replace(waveform, shown=tuple(name for name in values if name in shown), names=names)
 
 

@@ -79,6 +79,8 @@ def value_text(register: Register, value: int) -> str:
     width = len(register.bits)
     if width > 1 and value in register.value_names:
         return register.value_names[value]
+    if value in register.spellings:
+        return register.spellings[value]
     return f"{width}'h{value:0{-(-width // 4)}x}" if width >= _HEX_FROM and value > 9 else str(value)
 
 

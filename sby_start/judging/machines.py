@@ -6,7 +6,7 @@ import time
 from collections.abc import Sequence
 
 from sby_start import budgets
-from sby_start.design.machines import MOST_STATES, may_be_machine, written_moves
+from sby_start.design.machines import MOST_STATES, has_one_hot_codes, may_be_machine, written_moves
 from sby_start.design.model import DesignModel, named_values
 from sby_start.design.values import Values
 from sby_start.design.wording import value_text
@@ -93,7 +93,8 @@ class _Study:
                 arcs.append(self._arc(move, move in seen, states))
         first = self._pool.earliest(self._pool.everything)
         start = next(value for value, samples in self._samples.items() if samples >> first & 1)
-        return Machine(self._register.name, states[start].name, tuple(states.values()), tuple(arcs))
+        one_hot = has_one_hot_codes(self._register)
+        return Machine(self._register.name, states[start].name, tuple(states.values()), tuple(arcs), one_hot)
 
     def _state(self, value: int, reached: bool) -> MachineState:
         name, own = value_text(self._register, value), self._register.name

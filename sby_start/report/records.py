@@ -136,6 +136,8 @@ class Machine:
     start: str
     states: tuple[MachineState, ...]
     arcs: tuple[MachineArc, ...]
+    one_hot: bool = False
+    """Whether each state has a bit of its own, but for one that may have none."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The names under which the source mentions a value: a parameter, an enum member or a macro."""
+"""The names under which the source mentions a value: a parameter, an enum member, a macro or a literal."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ EQUALITIES = (
     *(Kind.WildcardEqualityExpression, Kind.WildcardInequalityExpression),
 )
 _NUMBERS = (Kind.IntegerLiteralExpression, Kind.IntegerVectorExpression)
+_LAST_DIGIT = 9
 _LOOP_VARIABLES = ("i", "j", "k", "n")
 
 
@@ -34,6 +35,20 @@ class Mentions:
             for name, known in self._meanings(operand, path):
                 if known is not None and known % 2**width == value and name not in _LOOP_VARIABLES:
                     return name
+        return None
+
+    def spelling_of(self, value: int, width: int, expression: Node) -> str | None:
+        """A literal that stands alone in the expression for this value. A bare digit says as much as most."""
+        for operand in _lone_operands(expression):
+            if operand.kind == Kind.StringLiteralExpression:
+                text = self._unit.code(operand)
+                if text.isascii() and "\\" not in text and int.from_bytes(text[1:-1].encode()) == value:
+                    return text
+            elif operand.kind in _NUMBERS:
+                text = "".join(self._unit.code(operand).split())
+                is_pattern = text.lower().startswith(f"{width}'b") and len(text.partition("'")[2]) > width > 1
+                if parse_number(text) == value and (value > _LAST_DIGIT or is_pattern):
+                    return text
         return None
 
     def bit_names(self, label: Node, path: str) -> Iterator[tuple[str, int | None]]:

@@ -21,7 +21,7 @@ from yosys_scripts.model.operators import EQUALITIES
 from yosys_scripts.reading.rtlil import Signal, number, written_name
 from yosys_scripts.source.syntax import ALWAYS, Kinds, Node, assigned_names, bare, names_in
 from yosys_scripts.source.unit import Span
-from yosys_scripts.symbols import Location
+from yosys_scripts.symbols import Location, Spelling
 from yosys_scripts.verilog import base_name
 
 _PLAIN_ASSIGNMENTS = (Kind.AssignmentExpression, Kind.NonblockingAssignmentExpression)
@@ -38,6 +38,8 @@ class _Site(NamedTuple):
 @dataclass
 class Values:
     names: dict[int, str] = field(default_factory=dict)
+    """In the end it has the spellings too, for the values that have no name."""
+    spellings: dict[int, str] = field(default_factory=dict)
     compared: dict[int, Location] = field(default_factory=dict)
     assigned: dict[int, Location] = field(default_factory=dict)
     loads: dict[str, None] = field(default_factory=dict)
@@ -82,6 +84,10 @@ class ValueFinder:
             for source in values.loads:
                 if widths.get(source) == widths[name] and len(self._values[source].names) > 1:
                     values.names = self._values[source].names | values.names
+                if widths.get(source) == widths[name]:
+                    values.spellings = self._values[source].spellings | values.spellings
+        for values in self._values.values():
+            values.names = values.spellings | values.names
         return self._values
 
     def _owner(self, net: int) -> str | int:
@@ -142,6 +148,9 @@ class ValueFinder:
             table.setdefault(value, site.line)
             if name := self._name_at(site, variable, value):
                 self._values[variable.name].names.setdefault(value, name)
+            for expression in site.expressions:
+                if spelling := self._mentions.spelling_of(value, len(variable.nets), expression):
+                    self._values[variable.name].spellings.setdefault(value, Spelling(spelling))
 
     def _name_at(self, site: _Site, variable: Variable, value: int) -> str | None:
         names = (
@@ -205,4 +214,5 @@ class ValueFinder:
         ]
         named = (site for site in found if self._name_at(site, variable, value))
         line = written.line if written else self._unit.origin(around.start).location
-        return next(named, found[0] if found else _Site(line, []))
+        expressions = [expression for site in found for expression in site.expressions]
+        return next(named, _Site(found[0].line if found else line, expressions))
