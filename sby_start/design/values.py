@@ -76,7 +76,12 @@ class Values:
         return left is not None and [v for v in left if v] == [1 << place for place in range(self.width)]
 
     def __contains__(self, value: int) -> bool:
-        digits = f"{value:0{self.width}b}"
-        return any(
-            all(p in ("-", d) for p, d in zip(pattern, digits, strict=False)) for pattern in self.patterns
-        )
+        return any(value & given == ones for given, ones in self._masks)
+
+    @cached_property
+    def _masks(self) -> list[tuple[int, int]]:
+        """For each pattern, the bits that it gives, and those of them that are 1."""
+        return [
+            (int(pattern.replace("0", "1").replace("-", "0"), 2), int(pattern.replace("-", "0"), 2))
+            for pattern in self.patterns
+        ]
