@@ -24,7 +24,7 @@ def describe_machines(
 ) -> tuple[Machine, ...]:
     """Those that there is time for, in the order of the registers."""
     proved = [fact for fact in facts if fact.depth is None]
-    studies = []
+    studies: list[_Study] = []
     for word, register in enumerate(design.registers):
         if may_be_machine(register) and len(studies) < budgets.MOST_MACHINES and time.monotonic() < deadline:
             study = _Study(design, pool, word, proved, deadline)

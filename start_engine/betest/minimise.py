@@ -60,7 +60,7 @@ def minimise(
     search = _Search(judges, away & ~unseen, steps, deadline)
     cycle, index = np.indices(inputs.shape)
     for keys in (port_of[index], port_of[index] * len(inputs) + cycle, index * len(inputs) + cycle):
-        search.try_each(keys)
+        search.try_each(np.asarray(keys))
     flipped: Bits = inputs ^ (search.dependable_result() | unseen)
     return flipped
 
@@ -185,4 +185,4 @@ class _Search:
             groups[results[number]] = number
         table = np.triu(np.ones((len(results),) * 2, dtype=bool))
         verdicts = [judge.passes(groups, table, _LAST_CHOICES) for judge in self._judges]
-        return results[np.flatnonzero(np.all(verdicts, axis=0))[-1]]
+        return results[int(np.flatnonzero(np.all(verdicts, axis=0))[-1])]

@@ -14,7 +14,7 @@ from tests.sby_start.pipeline.hunting import EXAMPLES, finding, hunted, written
 TWO_WAYS = """module top(input clk, input rst, input go, input [31:0] key, output [1:0] y);
   localparam A = 0, B = 1, C = 2;
   reg [1:0] state;
-  reg [2:0] ticks;
+  reg [2:0] ticks; reg seen;
   assign y = state;
   always @(posedge clk) ticks <= rst || ticks == 5 ? 0 : ticks + 1;
   always @(posedge clk)
@@ -25,7 +25,10 @@ TWO_WAYS = """module top(input clk, input rst, input go, input [31:0] key, outpu
       B: if (ticks == 6) state <= A;
          else if (key == 32'h5eed1234) state <= A;
          else if (go) state <= C;
-      C: state <= A;
+      C: begin
+        seen <= 1;
+        state <= A;
+      end
     endcase
 endmodule
 """
@@ -44,7 +47,7 @@ def test_a_dead_state_and_its_arcs_lead_to_their_findings_also_after_a_check(tmp
     assert {part: mark for part, mark in marks(machine).items() if mark[0] != "live"} == {
         "RETRY": ("dead", state),
         ("WAIT", "RETRY"): ("dead", arm),
-        ("RETRY", "SEND"): ("dead", marks(machine)["RETRY", "SEND"][1] or "a finding"),
+        ("RETRY", "SEND"): ("dead", finding(report, "line 40, state <= SEND").id),
     }
     live = {(arc.origin, arc.target) for arc in machine.arcs if arc.status == "live"}
     assert live == {("IDLE", "SEND"), ("SEND", "WAIT"), ("WAIT", "IDLE")}
@@ -66,7 +69,7 @@ def test_an_arc_is_dead_only_if_all_its_ways_are_proved_so(tmp_path, monkeypatch
     (machine,) = report.machines
     assert finding(report, "line 12, state <= A").status == "proved"
     assert marks(machine)["A", "C"] == ("dead", finding(report, "line 10, state <= C").id)
-    assert marks(machine)["B", "A"] == ("unseen", None)
+    assert marks(machine)["B", "A"] == marks(machine)["C", "A"] == ("unseen", None)
 
 
 def test_names_are_escaped_and_a_finding_that_is_not_on_the_page_gets_no_link(tmp_path):
