@@ -128,6 +128,12 @@ def _for_each_trial(noise: Words, choices: int) -> Words:
     return (noise & np.uint64(2**choices - 2)) * np.uint64((2**64 - 1) // (2**choices - 1))
 
 
+def _among(keys: Groups, chosen: Groups) -> Bits:
+    """`chosen` ascends. numpy's set functions import `numpy.ma`, which a short hunt would notice."""
+    found: Bits = chosen.take(np.searchsorted(chosen, keys), mode="clip") == keys
+    return found
+
+
 class _Search:
     def __init__(self, judges: Sequence[_Judge], away: Bits, steps: int, deadline: float) -> None:
         self._judges = judges
@@ -141,7 +147,7 @@ class _Search:
     def try_each(self, keys: Groups) -> None:
         """Bits with the same key go together. Where there are too many keys, neighbours go together first."""
         for coarse in (True, False):
-            left = np.unique(keys[self._away & ~self._results[-1]])
+            left = np.array(sorted(set(keys[self._away & ~self._results[-1]].tolist())), dtype=np.intp)
             if coarse and len(left) > _TRIALS:
                 self._try(np.searchsorted(left, keys) * _TRIALS // len(left), np.arange(_TRIALS))
             for begin in range(0, 0 if coarse else len(left), _TRIALS):
@@ -159,7 +165,7 @@ class _Search:
                 together = self._passing(keys, chosen, np.triu(np.ones((len(chosen),) * 2, dtype=bool)))
                 most = 1 if together is None else int(np.flatnonzero(together).max(initial=0)) + 1
             if len(chosen):
-                self._results.append(self._results[-1] | self._away & np.isin(keys, chosen[:most]))
+                self._results.append(self._results[-1] | self._away & _among(keys, chosen[:most]))
             chosen = chosen[most + 1 :]
         return True
 
@@ -168,7 +174,7 @@ class _Search:
         self._steps -= sum(judge.cost((len(chosen) + 1) * self._choices) for judge in self._judges)
         if self._steps < 0 or time.monotonic() > self._deadline:
             return None
-        groups = np.where(self._away & np.isin(keys, chosen), np.searchsorted(chosen, keys), -1)
+        groups = np.where(self._away & _among(keys, chosen), np.searchsorted(chosen, keys), -1)
         groups[self._results[-1]] = len(chosen)
         table = np.zeros((len(chosen) + 1, len(chosen) + 1), dtype=bool)
         table[:-1, 1:], table[-1, 1:] = changes, True
