@@ -20,6 +20,10 @@ SHORT_RUN = 200
 """Cycles. A test that only comes close is worth no more of a reader's time."""
 LONGEST_NEAR_MISS = 10_000
 """Cycles. Replaying a longer run would take the time of the other tests."""
+QUIETING_STEPS = 100_000
+"""Levels of gates that are simulated to put one test's idle inputs to rest. A step takes some 3 µs."""
+QUIETING_SECONDS = 1.5
+"""For all tests together, and at most a third of the time that is left to write them. The first go first."""
 HEAD_START_SECONDS = 1.0
 """The search for states works alone for so long. Its pool and its proofs spare the other kinds most work."""
 FIRST_HEAD_START_SECONDS = 4.0
@@ -28,3 +32,7 @@ COMPARED_WAYS = 3
 """Runs to an event after which the outputs of the two designs are compared."""
 SIGNALS_SHARE, TRAPS_SHARE = 0.5, 0.4
 """Of the workers' time, where the sweep of the registers has 2. Its proofs are the lemmas of all others."""
+MOST_MACHINES = 24
+"""So many state machines are drawn, those nearest the top first. More would crowd the page."""
+MACHINE_RUNS, MACHINE_CYCLES = 1024, 16
+"""The runs that show the arcs of all machines. They start where a state is about to be left, so are short."""
