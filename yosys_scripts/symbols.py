@@ -26,10 +26,6 @@ class Location:
         return f"{self.file}:{self.line}"
 
 
-class Spelling(str):
-    """A literal as the source wrote it. One that is given among `value_names` goes to `spellings`."""
-
-
 @dataclass(frozen=True)
 class Register:
     """A register or one memory word, as the designer sees it."""
@@ -62,11 +58,6 @@ class Register:
     """Constant or unused only because a parameter or a tie switches its logic off. A guess, for ranking."""
     spellings: dict[int, str] = field(default_factory=dict)
     """How the source wrote the values that have no name, such as `10'd700` or `"retirq"`."""
-
-    def __post_init__(self) -> None:
-        for value, text in list(self.value_names.items()):
-            if isinstance(text, Spelling):
-                self.spellings[value] = str(self.value_names.pop(value))
 
 
 @dataclass(frozen=True)

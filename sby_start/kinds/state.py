@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from sby_start.design.machines import has_one_hot_codes
 from sby_start.design.model import named_values
 from sby_start.design.wording import value_text
 from sby_start.kinds.fact import Notes
@@ -197,7 +198,7 @@ class LostStates(LostValues):
         values, named = self.values, named_values(self._register)
         if self.sampled:
             return Rule.BITS_FOLLOW.score()
-        if values.width > 2 and values.leaves_one_hot:
+        if values.width > 2 and (values.leaves_one_hot or has_one_hot_codes(self._register)):
             return Rule.ONE_HOT.score()
         if values.others is not None and all(value in named for value in values.others):
             return Rule.UNUSED_CODES.score()

@@ -145,7 +145,8 @@ def test_a_reference_is_read_as_the_script_reads_the_design(tmp_path):
 def test_an_initialiser_has_the_meaning_of_yosys_as_well_as_a_simulators(tmp_path):
     write(
         tmp_path / "a.sv",
-        "module m(input clk); reg c = 0, q = 0; logic odd = c;\nalways @(posedge clk) {c, q} <= {!c, odd}; endmodule",
+        "module m(input clk); reg c = 0, q = 0; logic odd = c;\n"
+        "always @(posedge clk) {c, q} <= {!c, odd}; endmodule",
     )
     model = Model(elaborate(Design(script=("read -sv a.sv",), script_dir=tmp_path), tmp_path))
     assert model.values("q", 3)[2] == {0, 1}

@@ -78,6 +78,7 @@ def gather_facts(
             wire=variable.wire,
             formal_only=variable.name in formal,
             switched_off=variable.name in off,
+            spellings={value: text for value, text in found.spellings.items() if value not in found.names},
             unset=not unset.isdisjoint(variable.nets),
         )
         registers.append(register)

@@ -21,7 +21,7 @@ from yosys_scripts.model.operators import EQUALITIES
 from yosys_scripts.reading.rtlil import Signal, number, written_name
 from yosys_scripts.source.syntax import ALWAYS, Kinds, Node, assigned_names, bare, names_in
 from yosys_scripts.source.unit import Span
-from yosys_scripts.symbols import Location, Spelling
+from yosys_scripts.symbols import Location
 from yosys_scripts.verilog import base_name
 
 _PLAIN_ASSIGNMENTS = (Kind.AssignmentExpression, Kind.NonblockingAssignmentExpression)
@@ -38,7 +38,6 @@ class _Site(NamedTuple):
 @dataclass
 class Values:
     names: dict[int, str] = field(default_factory=dict)
-    """In the end it has the spellings too, for the values that have no name."""
     spellings: dict[int, str] = field(default_factory=dict)
     compared: dict[int, Location] = field(default_factory=dict)
     assigned: dict[int, Location] = field(default_factory=dict)
@@ -86,8 +85,6 @@ class ValueFinder:
                     values.names = self._values[source].names | values.names
                 if widths.get(source) == widths[name]:
                     values.spellings = self._values[source].spellings | values.spellings
-        for values in self._values.values():
-            values.names = values.spellings | values.names
         return self._values
 
     def _owner(self, net: int) -> str | int:
@@ -150,7 +147,7 @@ class ValueFinder:
                 self._values[variable.name].names.setdefault(value, name)
             for expression in site.expressions:
                 if spelling := self._mentions.spelling_of(value, len(variable.nets), expression):
-                    self._values[variable.name].spellings.setdefault(value, Spelling(spelling))
+                    self._values[variable.name].spellings.setdefault(value, spelling)
 
     def _name_at(self, site: _Site, variable: Variable, value: int) -> str | None:
         names = (

@@ -64,9 +64,11 @@ class Aig:
     def fold(self, literal: int) -> int:
         """The AIG's literal for one of the graph's."""
         index = literal >> 1
-        if index >= len(self._folded):  # the graph has grown
+        try:
+            result = self._folded[index]
+        except IndexError:  # the graph has grown
             self._folded += [_UNSEEN] * (len(self._nodes) - len(self._folded))
-        result = self._folded[index]
+            result = _UNSEEN
         if result >= 0:
             return result ^ (literal & 1)
         if result == _OPEN:

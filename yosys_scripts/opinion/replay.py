@@ -83,7 +83,8 @@ def evaluate(model: Model, stimulus: Stimulus, given: Values, when: int) -> Valu
             zeros, ones = zeros & ~steps | stream.zeros, ones & ~steps | stream.ones
         true[literal ^ 1], true[literal] = zeros, ones
 
-    for _ in range(_ROUNDS):
+    # With one clock and every step given, the first round finds the next values and the second shows them.
+    for _ in range(2 if when == always and not symbols.multiclock else _ROUNDS):
         before = [(true[latch.next ^ 1], true[latch.next]) for latch in circuit.latches]
         for latch, (zeros, ones) in zip(circuit.latches, before, strict=True):
             start = always if latch.next == latch.literal and latch.literal not in pinned else 1

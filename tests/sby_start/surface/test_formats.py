@@ -54,7 +54,7 @@ def test_the_sources_and_stimulus_samples_make_a_page(tmp_path):
 
 def test_the_saved_model_can_be_checked_against_a_fix_and_resumed(tmp_path):
     folder = shutil.copytree(SAMPLES, tmp_path / "out")
-    assert checkpoint.resume(folder, checkpoint.fingerprint(checkpoint.load_source(folder), "zero")).proved
+    assert checkpoint.resume(checkpoint.load_source(folder), load_options(folder)).proved
     unfixed = PROJECT / "examples" / "dead_state" / "sender_buggy.v"
     assert {finding.verdict for finding in check(folder, (unfixed,), time_limit=30).findings} == {"wanted"}
 
