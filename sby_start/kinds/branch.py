@@ -27,6 +27,7 @@ from start_engine.search.prover import Prover
 from yosys_scripts.symbols import Branch, Location
 
 _SHOWN_STEERED = 3
+_MOST_ARMS_OF_A_MISTAKE = 8
 _REPLAY_ONLY = (
     "It takes the design as close to the arm as it gets. No register shows whether the arm runs, so it "
     "always ends by failing: use it to look at the arm's condition in a simulator."
@@ -39,6 +40,7 @@ class Rule(Rules):
     SHADOWED = 84, "{condition} cannot hold there, whatever the state and the inputs"
     ASSUMED_AWAY = 60, "it is lost only to an assumption"
     UNREACHED = 55, "{condition} never holds there in a reachable state"
+    ONE_OF_MANY = 32, "it is one of many arms that can never run, as when parameters switch a feature off"
     FOLLOWS = 30, "it waits for a state that the registers never have"
     DEFENSIVE = 18, "the arms before it take every case that occurs"
     SOME_COPIES = 10, "it runs in other instances, or in other rounds of a loop"
@@ -54,6 +56,8 @@ class DeadArm(Fact):
     """The copies that never run."""
     impossible: bool = False
     """Whether that is so in every state."""
+    crowded: bool = False
+    """Whether the same goes for many other arms, with no cause known."""
 
     @cached_property
     def id(self) -> str:
@@ -152,6 +156,8 @@ class DeadArm(Fact):
             return Rule.SOME_COPIES
         if arm.form == "else":
             return Rule.DEFENSIVE
+        if self.impossible and self.crowded:
+            return Rule.ONE_OF_MANY
         if self.impossible:
             return Rule.CONSTANT if self.design.literal(arm.taken) == FALSE else Rule.SHADOWED
         if notes.assumptions:
@@ -209,6 +215,7 @@ class Finder(BaseFinder):
         self._asked: set[Cube] = set()
         """The conditions that do not hold during the opening reset, where no cube can see them."""
         self._impossible: set[Cube] = set()
+        self._crowded = False
         self._known: dict[tuple[object, ...], DeadArm] = {}
 
     async def search(self) -> None:
@@ -262,6 +269,14 @@ class Finder(BaseFinder):
             self._asked.update(by_literal[literal] for literal in (*found.impossible, *found.late))
             for literal in found.impossible:
                 prover.record_proof(by_literal[literal], "sweep")
+            self._crowded = self._is_crowded()
+
+    def _is_crowded(self) -> bool:
+        """One mistake kills a few arms. A feature that is switched off kills many."""
+        impossible = {index for index, cube in enumerate(self._cubes) if cube in self._impossible}
+        outermost = (self._arms[index] for index in impossible if self._arms[index].parent not in impossible)
+        lines = {arm.source for arm in outermost if not (arm.cause or arm.parameters or _is_catch_all(arm))}
+        return len(lines) > _MOST_ARMS_OF_A_MISTAKE and any(arm.parameters for arm in self._arms)
 
     def _depth(self, arm: int) -> int | None:
         """The cycles for which an arm is known not to run, or None if it never does."""
@@ -283,10 +298,17 @@ class Finder(BaseFinder):
 
     def _fact(self, statement: Statement, dead: list[int], depth: int | None) -> DeadArm:
         impossible = all(self._cubes[arm] in self._impossible for arm in dead)
-        key = (statement.id, tuple(dead), depth)
+        key = (statement.id, tuple(dead), depth, self._crowded)
         if key not in self._known:
             self._known[key] = DeadArm(
-                self.design, "sweep", depth, self.prover.pool, statement, tuple(dead), impossible
+                self.design,
+                "sweep",
+                depth,
+                self.prover.pool,
+                statement,
+                tuple(dead),
+                impossible,
+                self._crowded,
             )
         return self._known[key]
 
