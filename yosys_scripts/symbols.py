@@ -86,6 +86,8 @@ class Branch:
     """Other lines to cite."""
     parameters: tuple[str, ...] = ()
     """The parameters or ties that switch it off, if any do."""
+    assignments: tuple[tuple[str, str], ...] = ()
+    """Each variable that the arm itself gives a name or a number, with that as it is written."""
 
 
 @dataclass(frozen=True)

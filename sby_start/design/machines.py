@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 
 from sby_start.design.model import DesignModel, named_values
 from start_engine.reach.moves import Move, values_allowing
-from yosys_scripts.symbols import Location, Register
+from yosys_scripts.symbols import Register
 from yosys_scripts.verilog import base_name, parse_number
 
 MOST_STATES = 40
 _WIDEST = 64
-_ASSIGNMENT = re.compile(r"([\w$.]+)\s*<?=\s*(.+)")
-_END_OF_CHOICE = re.compile(r"(endcase|endmodule|always\w*|assign)\b")
 
 
 def may_be_machine(register: Register) -> bool:
@@ -63,37 +60,10 @@ def _targets(design: DesignModel, register: Register) -> Iterator[tuple[int, int
     arms, steering = design.symbols.branches, design.arms_steering(register)
     by_name = {name: value for value, name in register.value_names.items()}
     others = {base_name(each.name) for each in design.words} - {base_name(register.name)}
-    repeated = {arms[arm].parent for arm in steering if _repeats_parent(design, arm)}
-    firsts = [(arm, arms[arm].text) for arm in steering if arm not in repeated]
-    for arm, text in (*firsts, *_later_statements(design, register)):
-        written = _ASSIGNMENT.fullmatch(text)
-        if not written or base_name(written[1]) in others:
-            continue
-        value = by_name.get(written[2].rpartition("::")[2])
-        if value is None and base_name(written[1]) == base_name(register.name):
-            value = parse_number(written[2])
-        if value is not None:
-            yield arm, value
-
-
-def _later_statements(design: DesignModel, register: Register) -> Iterator[tuple[int, str]]:
-    """An arm knows only its first assignment. These follow it, up to the next arm that matters."""
-    arms = design.symbols.branches
-    starts = {arm.source: index for index, arm in enumerate(arms)}
-    last_on_line = {arms[arm].source: arm for arm in design.arms_steering(register)}
-    for source, arm in last_on_line.items():
-        for number, line in enumerate(design.texts.get(source.file, ())[source.line :], source.line + 1):
-            code = line.partition("//")[0].strip()
-            here = Location(source.file, number)
-            is_outside = here in starts and arm not in design.arms_around(starts[here])
-            if here in last_on_line or is_outside or _END_OF_CHOICE.match(code):
-                break
-            for statement in code.split(";")[:-1]:
-                yield arm, statement.strip()
-
-
-def _repeats_parent(design: DesignModel, arm: int) -> bool:
-    """An arm's text is its first assignment, which may be that of an arm within it."""
-    arms = design.symbols.branches
-    parent = arms[arm].parent
-    return parent is not None and arms[parent].text == arms[arm].text
+    for arm in steering:
+        for target, text in arms[arm].assignments:
+            value = None if target in others else by_name.get(text.rpartition("::")[2])
+            if value is None and target == base_name(register.name):
+                value = parse_number(text)
+            if value is not None:
+                yield arm, value

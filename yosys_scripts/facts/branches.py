@@ -20,11 +20,28 @@ from yosys_scripts.model.names import Variable
 from yosys_scripts.model.netlist import Copy, Netlist
 from yosys_scripts.reading.rtlil import written_name
 from yosys_scripts.source.elaboration import written
-from yosys_scripts.source.syntax import ASSIGNMENTS, Node, ancestor, assigned_names, find, names_in, start_of
+from yosys_scripts.source.syntax import (
+    ASSIGNMENTS,
+    CHOICES,
+    PLAIN_ASSIGNMENTS,
+    Node,
+    ancestor,
+    assigned_names,
+    bare,
+    find,
+    names_in,
+    start_of,
+)
 from yosys_scripts.symbols import Branch, Location, Probe
 from yosys_scripts.verilog import base_name
 
 _LONGEST_TEXT = 70
+_PLAIN_VALUES = (
+    Kind.IdentifierName,
+    Kind.ScopedName,
+    Kind.IntegerLiteralExpression,
+    Kind.IntegerVectorExpression,
+)
 
 
 class BranchFinder:
@@ -71,6 +88,7 @@ class BranchFinder:
                 cause=mistake.words if mistake else "",
                 related=self._related(mistake, way.line, cut) if mistake else (),
                 parameters=cause.excuses if cause else self._switches(way),
+                assignments=tuple(self._plain_assignments(way)),
             )
             branches.append(branch)
         never = probe(FALSE)
@@ -119,9 +137,22 @@ class BranchFinder:
         )
         return _short(next(map(self._unit.code, statements), ""))
 
+    def _plain_assignments(self, way: Way) -> Iterator[tuple[str, str]]:
+        if way.arm:
+            own = ancestor(way.body, CHOICES)
+            direct = (each for each in find(way.body, PLAIN_ASSIGNMENTS) if ancestor(each, CHOICES) is own)
+            pairs = [(each.left, each.right) for each in direct]
+        else:
+            statement = ancestor(way.body, PLAIN_ASSIGNMENTS)
+            pairs = [] if statement is None else [(statement.left, way.body)]
+        for target, value in pairs:
+            value = bare(value.expr if value.kind == Kind.TimingControlExpression else value)
+            if target.kind == Kind.IdentifierName and value.kind in _PLAIN_VALUES:
+                yield target.identifier.valueText, self._unit.code(value)
+
     def _chosen(self, value: Node) -> str:
         """`state <= IDLE` for that arm of `state <= done ? IDLE : BUSY`."""
-        code, statement = self._unit.code, ancestor(value, (*ASSIGNMENTS, Kind.Declarator))
+        code, statement = self._unit.code, ancestor(value, (*PLAIN_ASSIGNMENTS, Kind.Declarator))
         if statement is None:
             return _short(code(value))
         if statement.kind == Kind.Declarator:

@@ -17,11 +17,10 @@ from yosys_scripts.model.graph import FALSE, TRUE, Word
 from yosys_scripts.model.names import Variable
 from yosys_scripts.model.netlist import Access, Copy, Netlist
 from yosys_scripts.reading.rtlil import Cell, number, written_name
-from yosys_scripts.source.syntax import ALWAYS, Node, assigned_names, bare
+from yosys_scripts.source.syntax import ALWAYS, PLAIN_ASSIGNMENTS, Node, assigned_names, bare
 from yosys_scripts.symbols import Overflow, Probe
 from yosys_scripts.verilog import base_name
 
-_ASSIGNMENTS = (Kind.AssignmentExpression, Kind.NonblockingAssignmentExpression)
 _WIDEST_COUNT = 15
 """A wider register holds an address or data."""
 
@@ -114,7 +113,7 @@ class OverflowFinder:
         steps = {cell.ports["Y"][0]: cell for cell in sums if cell.kind == "$add" and number(cell.ports["B"])}
         for copy in self._netlist.copies:
             cell = steps.get(copy.value[0]) if copy.source and copy.value and copy.condition == TRUE else None
-            register = cell and self._target(copy)
+            register = self._target(copy) if cell and self._netlist.module.is_net(copy.target[0]) else None
             if (
                 cell
                 and register
@@ -160,6 +159,6 @@ class OverflowFinder:
         arm = copy.arm and text.written(copy.arm)
         around = arm.body if arm else self._unit.around(copy.source, ALWAYS)
         name = written_name(self._netlist.module.wire_of(copy.target[0]))
-        assignments = self._unit.nodes(_ASSIGNMENTS, span_of(around)) if around is not None else []
+        assignments = self._unit.nodes(PLAIN_ASSIGNMENTS, span_of(around)) if around is not None else []
         sums = (each for each in assignments if bare(each.right).kind == Kind.AddExpression)
         return next((each for each in sums if name in assigned_names([each])), None)

@@ -19,12 +19,11 @@ from yosys_scripts.model.names import Variable
 from yosys_scripts.model.netlist import Arm, Copy, Netlist
 from yosys_scripts.model.operators import EQUALITIES
 from yosys_scripts.reading.rtlil import Signal, number, written_name
-from yosys_scripts.source.syntax import ALWAYS, Kinds, Node, assigned_names, bare, names_in
+from yosys_scripts.source.syntax import ALWAYS, PLAIN_ASSIGNMENTS, Kinds, Node, assigned_names, bare, names_in
 from yosys_scripts.source.unit import Span
 from yosys_scripts.symbols import Location
 from yosys_scripts.verilog import base_name
 
-_PLAIN_ASSIGNMENTS = (Kind.AssignmentExpression, Kind.NonblockingAssignmentExpression)
 _BLOCKS = (*ALWAYS, Kind.InitialBlock, Kind.ContinuousAssign)
 
 
@@ -200,7 +199,7 @@ class ValueFinder:
         if around not in self._assignments:
             self._assignments[around] = [
                 (assigned_names([each]), _Site(self._unit.line(each), [each.right]))
-                for each in self._unit.nodes(_PLAIN_ASSIGNMENTS, around)
+                for each in self._unit.nodes(PLAIN_ASSIGNMENTS, around)
             ]
         module = self._netlist.module
         target = written_name(module.wire_of(copy.target[0])) if module.is_net(copy.target[0]) else ""

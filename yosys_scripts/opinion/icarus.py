@@ -38,6 +38,8 @@ class NoOpinion(Exception):
 def run_icarus(model: Model, stimulus: Stimulus, recipe: Recipe, deadline: float) -> Run:
     """What Icarus cannot name is left out of the run."""
     _check_fitness(recipe)
+    if len(model.symbols.clocks) > sum(port.clock_mask.bit_count() for port in model.symbols.inputs):
+        raise NoOpinion("a clock comes from no port, so a simulator cannot be given it")
     deadline = min(deadline, time.time() + _LONGEST_SECONDS)
     symbols, files = model.symbols, recipe.files
     scopes, paths = icarus_scopes(symbols, deadline - time.time()), {}

@@ -24,6 +24,7 @@ STEPS = (
     *(Kind.PostincrementExpression, Kind.PostdecrementExpression),
     *(Kind.UnaryPreincrementExpression, Kind.UnaryPredecrementExpression),
 )
+PLAIN_ASSIGNMENTS = (Kind.AssignmentExpression, Kind.NonblockingAssignmentExpression)
 ASSIGNMENTS = (*(kind for kind in Kind if kind.name.endswith("AssignmentExpression")), *STEPS)
 CONCURRENT_ASSERTIONS = (
     *(Kind.AssertPropertyStatement, Kind.AssumePropertyStatement, Kind.RestrictPropertyStatement),

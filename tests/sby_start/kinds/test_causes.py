@@ -146,7 +146,8 @@ def test_a_cover_that_no_lost_state_explains_is_named_with_its_assumption(tmp_pa
 @pytest.mark.parametrize(("arms", "priority"), [(2, "high"), (10, "low")])
 def test_many_dead_arms_in_a_configured_design_are_its_configuration(tmp_path, arms, priority):
     shadowed = "".join(f"else if (go && a == {value}) q <= {value};\n" for value in range(arms))
-    text = f"""module top #(parameter TRACE = 0) (input clk, go, input [3:0] a, output reg [3:0] q, output reg t);
+    text = f"""module top #(parameter TRACE = 0) (input clk, go, input [3:0] a,
+      output reg [3:0] q, output reg t);
       always @(posedge clk) if (TRACE && go) t <= 1; else if (go) t <= 0;
       always @(posedge clk) if (go) q <= a;\n{shadowed}endmodule"""
     findings = hunted(tmp_path, written(tmp_path, text), kinds=("branch",)).findings

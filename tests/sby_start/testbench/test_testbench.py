@@ -2,8 +2,9 @@
 
 import pytest
 
-from benchmarks.cosimulate import random_run, waveform_of
+from benchmarks.cosimulate import random_inputs, waveform_of
 from sby_start.testbench import Waveform, cubes_expression, write_testbench
+from start_engine.circuit.simulate import Simulator
 from tests.sby_start.simulators import SIMULATORS, needs_icarus, simulate
 from tests.yosys_scripts.models import DESIGNS, model_of, write
 from yosys_scripts import Design
@@ -103,7 +104,8 @@ def test_verilator_ends_in_the_state_that_the_model_does(tmp_path, name):
     """Icarus is compared in every cycle elsewhere, but cannot read packages and interfaces."""
     model = model_of(tmp_path, DESIGNS / name)
     symbols = model.symbols
-    run = random_run(model.circuit, symbols, cycles=40, seed=3, init="any")
+    start, inputs = random_inputs(model.circuit, symbols, cycles=40, seed=3, init="any")
+    run = Simulator(model.circuit).run(start, inputs, model.circuit.outputs)
     waveform = waveform_of(run, [*symbols.inputs, *symbols.registers])
     last = {r.name: f"{waveform.values[r.name][-1]:0{len(r.bits)}b}" for r in symbols.registers}
     testbench = tmp_path / "tb.v"
