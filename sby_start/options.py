@@ -27,6 +27,8 @@ class HuntOptions:
     first: bool = False
     depth: int | None = None
     time_limit: float = 60.0
+    end_when_settled: bool = False
+    """Without a hint, leave out what can only rank low. The command does so unless given `--time-limit`."""
     generators: tuple[Origin, ...] = GENERATORS
     strategy: Literal["reuse", "paper"] = "reuse"
     waivers: Path | None = None

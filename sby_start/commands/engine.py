@@ -10,9 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
-from sby_start.commands.flags import PATH, hunt_flags, hunt_options
+from sby_start.commands.flags import PATH, hunt_flags, hunt_options, is_given
 from sby_start.commands.hunt import hunt_aloud
 from sby_start.commands.outcome import conclude
 from sby_start.files import write_atomically
@@ -33,7 +32,7 @@ _SHORTEST_HUNT = 1.0
 def engine(folder: Path, fail_on: Gate, **flags: Any) -> None:
     """Hunt in the task that `folder/task.json` describes, and answer in `folder/result.json`."""
     task = json.loads((folder / "task.json").read_text())
-    options = _for_task(hunt_options(flags), task, folder)
+    options = _for_task(hunt_options(flags, fail_on), task, folder)
     cycles = min(FEW_CYCLES, task["depth"] or FEW_CYCLES)
     report = hunt_aloud(options)
     if failing(report, fail_on) or not reason_not_to_pass(report, cycles):
@@ -50,7 +49,7 @@ def _for_task(options: HuntOptions, task: dict[str, Any], folder: Path) -> HuntO
         return copies / path if (copies / path).exists() else path
 
     time_limit = options.time_limit
-    if task["deadline"] is not None and not _is_given("time_limit"):
+    if task["deadline"] is not None and not is_given("time_limit"):
         # The other engines may be waiting for this one's job slot, so half is left to them.
         time_limit = min(time_limit, max(_SHORTEST_HUNT, (task["deadline"] - time.time()) / 2))
     design = replace(
@@ -66,12 +65,8 @@ def _for_task(options: HuntOptions, task: dict[str, Any], folder: Path) -> HuntO
         reference=tuple(map(located, options.reference)),
         waivers=options.waivers and located(options.waivers),
         time_limit=time_limit,
-        output=options.output if _is_given("output") else folder,
+        output=options.output if is_given("output") else folder,
     )
-
-
-def _is_given(flag: str) -> bool:
-    return click.get_current_context().get_parameter_source(flag) is ParameterSource.COMMANDLINE
 
 
 def _result(report: Report, gate: Gate, output: Path, workdir: Path) -> dict[str, Any]:

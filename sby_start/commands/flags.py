@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 import click
+from click.core import ParameterSource
 
 from sby_start.options import GENERATORS, HuntOptions
-from sby_start.report.gates import GATES
+from sby_start.report.gates import GATES, Gate
 from sby_start.report.records import KINDS
 from yosys_scripts.design import Design, Reader, Reset
 
@@ -111,7 +112,10 @@ _FLAGS = (
     # How to search
     click.option("--first", is_flag=True,
                  help="Stop at the first unwanted finding."),
-    time_limit,
+    click.option("--time-limit", type=float, default=HuntOptions.time_limit, callback=_seconds,
+                 metavar="SECONDS", show_default=True,
+                 help="Bounds the whole command. Without it and with no hint, a hunt ends once it has "
+                      "settled all that could rank high or medium."),
     click.option("--depth", type=_POSITIVE, metavar="K",
                  help="The cycles that PQE unrolls. Without it, the rounds use from 1 to 10."),
     click.option("--generators", default=",".join(GENERATORS), callback=_some_of(GENERATORS), metavar="LIST",
@@ -138,10 +142,15 @@ def hunt_flags(command: Command) -> Command:
     return command
 
 
-def hunt_options(flags: Mapping[str, Any]) -> HuntOptions:
+def hunt_options(flags: Mapping[str, Any], gate: Gate) -> HuntOptions:
     """Each parsed flag goes to the field of the same name, in `Design` or in `HuntOptions`."""
     design = Design(**_named_in(Design, flags), resets=_resets(flags))
-    return HuntOptions(**_named_in(HuntOptions, flags), design=design)
+    wants_all = is_given("time_limit") or gate == "suspect"  # That gate counts what ranks low too.
+    return HuntOptions(**_named_in(HuntOptions, flags), design=design, end_when_settled=not wants_all)
+
+
+def is_given(flag: str) -> bool:
+    return click.get_current_context().get_parameter_source(flag) is ParameterSource.COMMANDLINE
 
 
 def _named_in(record: type[Design | HuntOptions], flags: Mapping[str, Any]) -> dict[str, Any]:

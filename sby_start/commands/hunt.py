@@ -34,7 +34,7 @@ def hunt(fail_on: Gate, **flags: Any) -> None:
       sby-start hunt link.v --kinds trap,branch --fail-on high
       sby-start hunt rtl.f --waivers waivers.toml --fail-on suspect
     """
-    options = hunt_options(flags)
+    options = hunt_options(flags, fail_on)
     conclude(hunt_aloud(options), options.output, fail_on)
 
 

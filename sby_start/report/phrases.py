@@ -21,6 +21,7 @@ _ENDINGS = {
     "failed": "Failed after {seconds}: {failure}.",
 }
 _SHOWN_BY_A_RUN = {"overflow": "shown by a run", "trap": "reached by a run, and proved"}
+_ENDED_EARLY = "Settled after {seconds}; --time-limit 60 goes on to what ranks low."
 _GAVE_UP = "Ended after {seconds}, having given up on {jobs}."
 
 
@@ -112,10 +113,21 @@ def all_clear(report: Report) -> str:
 
 def ending(report: Report) -> str:
     done = report.statistics
-    text = _GAVE_UP if report.ended == "exhausted" and done.given_up else _ENDINGS[report.ended]
+    text = _ENDINGS[report.ended]
+    if report.ended == "exhausted":
+        text = _GAVE_UP if done.given_up else _ENDED_EARLY if report.ended_early else text
     return text.format(
         seconds=f"{done.seconds:.1f} s", failure=report.failure, jobs=count(done.given_up, "job")
     )
+
+
+def settling(report: Report) -> list[tuple[str, str]]:
+    """Whether the high and medium findings are final, and what is not, as labelled lines."""
+    seconds = report.statistics.settled_seconds
+    if seconds is None:
+        return [("unsettled", phrase) for phrase in report.left_open]
+    when = [("settled", f"all that could rank high or medium, after {seconds:.1f} s")]
+    return [*when * (not report.ended_early), *(("left open", phrase) for phrase in report.left_open)]
 
 
 def coverage(report: Report) -> str:

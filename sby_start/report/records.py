@@ -156,6 +156,7 @@ class Statistics:
     first_proof_seconds: float | None = None
     given_up: int = 0
     """Jobs whose worker or ABC died each time that they were run."""
+    settled_seconds: float | None = None
 
 
 @dataclass(frozen=True)
@@ -177,3 +178,9 @@ class Report:
     kinds: tuple[Kind, ...] = ()
     """Those that `--kinds` named. Empty if it was not given, and so every kind was looked for."""
     machines: tuple[Machine, ...] = ()
+    settled: bool = False
+    """Whether all that could rank high or medium has had its attempts, and its verdict."""
+    left_open: tuple[str, ...] = ()
+    """What was not searched or not decided, a phrase each."""
+    ended_early: bool = False
+    """Whether the hunt ended as `exhausted` because it had settled, with time left for what ranks low."""

@@ -57,6 +57,7 @@ def result_lines(report: Report, folder: Path, sources: Sources) -> Iterator[str
         yield click.style(phrases.all_clear(report), fg="green", bold=True)
     yield click.style(phrases.headline(report), bold=True)
     yield printable(f"{phrases.coverage(report)} {phrases.ending(report)}")
+    yield from (_labelled(label, text, indent=2) for label, text in phrases.settling(report))
     yield _labelled("report", str(folder / PAGE), indent=2)
     if shown:
         command = shlex.join(["sby-start", "explain", str(folder), shown[0].finding.id])
