@@ -6,7 +6,7 @@ INSTALLED := .venv/.installed
 WITH_TOOLS := .venv/.installed-dev
 FIFO := examples/fifo_verilog
 # Python files are used in place. Only a change to these needs a new install.
-BUILD_INPUTS := pyproject.toml CMakeLists.txt $(shell find start_engine/pqe/kernel -type f)
+BUILD_INPUTS := pyproject.toml CMakeLists.txt $(shell find start_engine/*/kernel -type f)
 
 .PHONY: demo test lint format install clean
 

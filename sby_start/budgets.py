@@ -19,9 +19,9 @@ KNOWN_WAYS = 12
 SHORT_RUN = 200
 """Cycles. A test that only comes close is worth no more of a reader's time."""
 LONGEST_NEAR_MISS = 10_000
-"""Cycles. Replaying a longer run would take the time of the other tests."""
-QUIETING_STEPS = 100_000
-"""Levels of gates that are simulated to put one test's idle inputs to rest. A step takes some 3 µs."""
+"""Rows. Replaying a longer run would take the time of the other tests."""
+QUIETING_STEPS = 5 * 10**7
+"""Gates that are simulated to put one test's idle inputs to rest. Each takes some 2 ns."""
 QUIETING_SECONDS = 1.5
 """For all tests together, and at most a third of the time that is left to write them. The first go first."""
 HEAD_START_SECONDS = 1.0

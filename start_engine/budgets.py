@@ -21,6 +21,22 @@ QUIET_RUNS = 2
 """One run with nothing new may be chance. So many in a row end the warm-up."""
 WARM_UP_SECONDS = 0.7
 """Simulation refutes guesses more cheaply than ABC, but the first finding waits for it."""
+SHORT_RUN_GATES, LONG_RUN_GATES = 10**7, 6 * 10**7
+"""Gates times cycles. A gate takes some 2 ns for all lanes together."""
+WAITING_GATES = 4 * 10**7
+"""The same for the cycles that single lanes take to find their jumps, in one run."""
+REPLAY_GATES = 10**9
+"""The same for the holds of one replay. A design that needs more has no timer there to jump over."""
+JUMP_GATES = 2000
+"""What such a cycle costs beyond its gates."""
+RECORDED_WORDS = 1 << 20
+"""The inputs of one run, which are kept for as long as its states are."""
+STEADY_CYCLES = 256
+"""A lane drives its inputs in one way for so long. It takes that to fill a FIFO or to send a frame."""
+MOST_FILLED = 1024
+"""Ordinary states that one run keeps beside the novel ones."""
+FEWEST_KEPT = 512
+"""New values of words that a run may keep, however full the pool is."""
 LONGEST_RUN = 4096
 """Cycles. A 12-bit counter wraps in one run, and slower ones go on from where it ends."""
 LONG_RUN_EVERY = 3
@@ -77,6 +93,8 @@ TRAP_CYCLES = 64
 """A register that keeps its value for so long in 64 random runs is worth a SAT question."""
 TRAP_STARTS = 64
 """The states that one job goes on from. Each takes a word of lanes."""
+TRAP_WORDS = 1 << 22
+"""Fewer starts fit into one job of a large design, since every cycle of every run is recorded."""
 TRAP_JOBS = 3
 """In one round. The values that are seldom left come first, so later jobs find little."""
 TRAP_SECONDS = 2.0

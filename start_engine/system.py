@@ -8,11 +8,13 @@ from functools import cached_property
 from itertools import accumulate, chain, islice, pairwise
 
 from start_engine.circuit.aig import TRUE, Builder, Circuit, Latch
+from start_engine.circuit.simulate import Simulator
 from start_engine.cubes import Cube, cube_of
 
 Word = tuple[int, ...]
 """The state bits of one register, least significant first."""
 
+WIDEST_COUNTER = 64
 _NEIGHBOUR_GATES = 1_000_000
 """How many gates are looked at, over all words, to find their neighbours."""
 
@@ -104,13 +106,30 @@ class System:
         )
         return {variable: row for row, variable in enumerate(dict.fromkeys(x >> 1 for x in literals))}
 
+    @cached_property
+    def simulator(self) -> Simulator:
+        """It knows the registers that could be counters."""
+        registers: list[list[int]] = []
+        taken: set[int] = set()
+        for index, word in enumerate(self.words):
+            if len(word) > 1 and not self.is_stored(index):
+                holders = (self._latches(bit) for bit in word[:WIDEST_COUNTER])
+                latches = [each[0] for each in holders if len(each) == 1]
+                registers.append([latch for latch in dict.fromkeys(latches) if latch not in taken])
+                taken.update(latches)
+        return Simulator(self.circuit, registers)
+
+    def is_stored(self, word: int) -> bool:
+        """Whether a word is one of a large memory."""
+        return word < len(self.words) and self.literal(self.words[word][0]) >> 1 in self.storage
+
     def reads(self, word: int) -> list[int]:
         """The other words that a word's next value depends on, as far as a bounded search sees."""
         if word not in self._reads:
             circuit, owners = self.circuit, self._owners
             left, right = circuit.operands
             queue = [
-                circuit.latches[latch].next >> 1 for bit in self.words[word] for latch in self._latches[bit]
+                circuit.latches[latch].next >> 1 for bit in self.words[word] for latch in self._latches(bit)
             ]
             seen, first_gate = set(queue), circuit.first_gate
             for variable in islice(queue, len(queue) + _NEIGHBOUR_GATES // len(self.words) + 50):
@@ -123,7 +142,7 @@ class System:
 
     def has_logic_for(self, bit: int) -> bool:
         """Whether there are gates that could make a cube's literal true, as against constants and holding."""
-        circuit, latches = self.circuit, self._latches[abs(bit)]
+        circuit, latches = self.circuit, self._latches(abs(bit))
         if len(latches) != 1:
             return False
         following, own = circuit.latches[latches[0]].next, circuit.first_latch + latches[0]
@@ -136,14 +155,16 @@ class System:
     def _reads(self) -> dict[int, list[int]]:
         return {}
 
-    @cached_property
-    def _latches(self) -> dict[int, list[int]]:
-        """The latches that hold each state bit."""
+    def _latches(self, bit: int) -> list[int]:
+        """The latches that hold a state bit."""
         circuit = self.circuit
-        resetting = circuit.cone([self.counted], across_latches=False)
-        cones = (circuit.cone([literal], across_latches=False) - resetting for literal in self.state)
         span = range(circuit.first_latch, circuit.first_gate)
-        return {bit: [v - span.start for v in cone if v in span] for bit, cone in enumerate(cones, 1)}
+        cone = circuit.cone([self.literal(bit)], across_latches=False) - self._resetting
+        return [variable - span.start for variable in cone if variable in span]
+
+    @cached_property
+    def _resetting(self) -> set[int]:
+        return self.circuit.cone([self.counted], across_latches=False)
 
     @cached_property
     def _owners(self) -> dict[int, int]:

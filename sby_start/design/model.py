@@ -20,7 +20,7 @@ from sby_start.testbench import Waveform
 from start_engine.candidates.hints import Guard, Hints
 from start_engine.circuit.aig import TRUE, Circuit
 from start_engine.circuit.aiger import parse_aiger, parse_for_hunt
-from start_engine.circuit.simulate import Bits, Simulator, Trace
+from start_engine.circuit.simulate import Bits, Trace
 from start_engine.cubes import Cube, cube_of
 from start_engine.errors import InputError
 from start_engine.search.pairing import Pairing
@@ -318,15 +318,11 @@ class DesignModel:
             rows = np.packbits(bits[:, begin : begin + len(signal.bits)], axis=1, bitorder="little")
             values[signal.name] = [int.from_bytes(row.tobytes(), "little") for row in rows]
             begin += len(signal.bits)
-        return Waveform(len(trace), values)
+        return Waveform(len(trace), values, holds=trace.holds)
 
     def replay(self, trace: Trace, probes: Iterable[int]) -> Bits:
         """The probes' values in a run, a row for each cycle."""
-        return self.simulator.replay(trace, [self.literal(probe) for probe in probes])
-
-    @cached_property
-    def simulator(self) -> Simulator:
-        return Simulator(self.system.circuit)
+        return self.system.simulator.replay(trace, [self.literal(probe) for probe in probes])
 
     def summary(self, reset_cycles: int) -> Model:
         symbols = self.symbols

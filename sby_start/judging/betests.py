@@ -90,9 +90,9 @@ class BeTests:
         found.sort(key=lambda approach: self._unsteadiness(2 * approach.guard) if approach.guard else 0)
         lines = (line for approach in found if approach.guard for line in self._lines[approach.guard][:1])
         self._notes[fact.id].guards = tuple(dict.fromkeys(self._dead_branches(fact) or lines))[:_SHOWN_GUARDS]
-        if not found or pool.depth(int(starts[found[0].anchor])) > budgets.LONGEST_NEAR_MISS:
+        way = pool.trace(int(starts[found[0].anchor])) if found else None
+        if way is None or len(way) > budgets.LONGEST_NEAR_MISS:
             return None
-        way = pool.trace(int(starts[found[0].anchor]))
         test = _near_miss(fact, way.first(len(way) - 1).followed_by(found[0].inputs))
         if not found[0].guard:
             return test

@@ -68,7 +68,7 @@ class Diagnosis:
 
     def _broken_by(self, trace: Trace) -> list[int]:
         """The places of the assumptions that a run breaks."""
-        held = self._design.simulator.replay(trace, self._design.system.circuit.constraints)
+        held = self._design.system.simulator.replay(trace, self._design.system.circuit.constraints)
         return [index for index, column in enumerate(held.T) if not column.all()]
 
     async def asserts(self, facts: Sequence[Fact], accepted: Container[Fact]) -> None:

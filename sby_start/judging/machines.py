@@ -33,7 +33,7 @@ def describe_machines(
         return ()
     starts = [sample for study in studies for sample in study.starts(budgets.MACHINE_RUNS // len(studies))]
     words = [study.bits for study in studies]
-    moves = moves_seen(pool, design.simulator, words, starts, budgets.MACHINE_CYCLES)
+    moves = moves_seen(pool, words, starts, budgets.MACHINE_CYCLES)
     return tuple(study.machine(seen) for study, seen in zip(studies, moves, strict=True))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from sby_start import budgets
 from sby_start.design.model import DesignModel
 from sby_start.kinds.fact import Test
 from sby_start.report.records import Pattern
-from start_engine.betest.minimise import Demand, minimise
+from start_engine.betest.minimise import Demand, minimise, needed_holds
 from start_engine.circuit.simulate import Trace
 
 
@@ -31,12 +32,15 @@ def quiet_run(test: Test, design: DesignModel, reference: DesignModel | None, de
         ours = pairing.trace(trace)
         differing = [literal for pattern in test.watched for literal in _literals(design, pattern)]
         demands.append(_demand(design, ours, pairing.inputs, {last: differing}))
+    if trace.holds:
+        holds = needed_holds(demands, deadline)
+        demands = [replace(demand, trace=replace(demand.trace, holds=holds)) for demand in demands]
     rest = np.zeros(runner.system.circuit.inputs, dtype=bool)
     for reset in runner.system.resets:
         rest[(reset >> 1) - 1] = reset & 1
     free_cycles = len(trace) - test.tail
     inputs = minimise(trace.inputs, rest, ports, free_cycles, demands, budgets.QUIETING_STEPS, deadline)
-    return Trace(trace.start, inputs)
+    return replace(demands[0].trace, inputs=inputs)
 
 
 def _changeable(design: DesignModel) -> list[list[int]]:
@@ -55,7 +59,7 @@ def _demand(
     design: DesignModel, trace: Trace, inputs: Mapping[int, int], kept: Mapping[int, Sequence[int]]
 ) -> Demand:
     undefined = sorted(set(range(design.system.circuit.inputs)).difference(design.driven.values()))
-    return Demand(design.simulator, trace, inputs, undefined, kept)
+    return Demand(design.system.simulator, trace, inputs, undefined, kept)
 
 
 def _nearest_watched(design: DesignModel, trace: Trace, watched: Sequence[Pattern]) -> list[int]:
@@ -64,7 +68,7 @@ def _nearest_watched(design: DesignModel, trace: Trace, watched: Sequence[Patter
     literals = list({literal for pattern in patterns for literal in pattern})
     if not literals or len(patterns) == 1:
         return literals
-    ending = dict(zip(literals, design.simulator.replay(trace, literals)[-1].tolist(), strict=True))
+    ending = dict(zip(literals, design.system.simulator.replay(trace, literals)[-1].tolist(), strict=True))
     return min(patterns, key=lambda pattern: sum(not ending[literal] for literal in pattern))
 
 

@@ -63,9 +63,9 @@ class LostOutputValues(LostValues):
         if ways and system.circuit.inputs > len(reference.design.driven):
             if notes.contrasted:
                 return
-            simulator, driven = reference.design.simulator, set(reference.design.driven.values())
+            driven = set(reference.design.driven.values())
             notes.contrasted = True
-            if not any(dependable_length(system, simulator, theirs, way, driven) for way in ways):
+            if not any(dependable_length(system, theirs, way, driven) for way in ways):
                 return
         super().compare(reference, notes)
 

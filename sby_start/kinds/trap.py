@@ -24,7 +24,6 @@ from start_engine.candidates.traps import Controls, Trap, exits_of, find_traps, 
 from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.proof.prove import Method
-from start_engine.reach.explore import RECORDED_WORDS
 from start_engine.reach.samples import members
 from start_engine.search.prover import Prover
 from yosys_scripts.symbols import Location, Register
@@ -92,7 +91,7 @@ class Hang(Fact):
 
     def test(self) -> Test:
         purpose = (
-            f"After {len(self.way_in)} cycles the design as it stands is trapped. The test goes on "
+            f"After {self.way_in.cycles:,} cycles the design as it stands is trapped. The test goes on "
             f"at random, with no reset. It passes if {self._leaving} from then on, and fails if not."
         )
         watched = [self.design.pattern(cube) for cube in exits_of(self.trap.value)]
@@ -115,9 +114,8 @@ class Hang(Fact):
         system, way_in = reference.prover.system, reference.pairing.trace(self.way_in)
         exits = reference.translated([self.trap.value])
         ways = [reference.pairing.trace(self._run.first(len(way_in) + 1))]
-        if exits:
-            exits = exits_of(exits[0])
-            onward = system.running_from(reference.design.simulator.latches_after(way_in))
+        if exits and (latches := system.simulator.latches_after(way_in)) is not None:
+            exits, onward = exits_of(exits[0]), system.running_from(latches)
             what, seconds = "The search for a way out", budgets.QUESTION_SECONDS
             outcome = await reference.prover.prove(
                 "diagnosis", what, exits, Method.THOROUGH, seconds, onward, vital=True
@@ -215,7 +213,9 @@ class Finder(BaseFinder):
     @property
     def _starts_at_once(self) -> int:
         """Fewer for a large design, since every cycle of every run is recorded."""
-        room = RECORDED_WORDS // (search_budgets.TRAP_CYCLES * (len(self.prover.system.watched) + 1))
+        room = search_budgets.TRAP_WORDS // (
+            search_budgets.TRAP_CYCLES * (len(self.prover.system.watched) + 1)
+        )
         return max(1, min(room, search_budgets.TRAP_STARTS))
 
     def _controls(self) -> Controls:

@@ -39,7 +39,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Drawing:
-    cycles: range
+    cycles: Sequence[int]
+    """The one in which each column begins."""
     rows: list[Row]
     is_whole: bool
 
@@ -48,13 +49,13 @@ def lay_out(
     waveform: Waveform, watched: Collection[str], widths: Mapping[str, int], clocks: Collection[str]
 ) -> Drawing:
     """Of many signals, those that the finding speaks of are kept first, and then those that change."""
-    cycles = range(max(0, waveform.cycles - _SHOWN_CYCLES), waveform.cycles)
+    first = max(0, waveform.steps - _SHOWN_CYCLES)
     rows = [
         Row(
             name,
             widths.get(name, 1) == 1 and max(values) <= 1 and name not in waveform.names,
             name in watched,
-            _spans(values[cycles.start :], waveform.names.get(name, {})),
+            _spans(values[first:], waveform.names.get(name, {})),
         )
         for name, values in waveform.shown_values.items()
         if values
@@ -65,7 +66,7 @@ def lay_out(
         (row for row in rows if row not in idle_words), key=lambda row: (not row.watched, row.is_steady)
     )
     kept = [row for row in rows if row in by_interest[:_SHOWN_SIGNALS]]
-    return Drawing(cycles, kept, is_whole=cycles.start == 0 and len(kept) == len(rows))
+    return Drawing(waveform.starts[first:-1], kept, is_whole=first == 0 and len(kept) == len(rows))
 
 
 def _spans(values: Sequence[int], names: Mapping[int, str]) -> list[Span]:

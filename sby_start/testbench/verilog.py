@@ -84,7 +84,7 @@ def write_testbench(
     """With `reference`, the symbols of the corrected design, it names only what both designs have.
 
     `home` is where the file will be kept, if not at `path`. Icarus may be asked for names, for `seconds`.
-    It watches from the cycle `since`. With a `failure`, a Verilog condition, it fails when that is true.
+    It watches from the step `since`. With a `failure`, a Verilog condition, it fails when that is true.
     `purpose` says what it does, if its kind does not.
     """
     context = harness(symbols, waveform, init, reference, seconds)
@@ -102,7 +102,7 @@ def write_testbench(
         "include_dirs": [_from_here(folder) for folder in symbols.include_dirs],
         "terms": [failure] if failure else cube_terms(context["symbols"], cubes, scope="dut.", equals="==="),
         "forbidden": kind == "regression" or bool(failure),
-        "since": max(since, symbols.reset_steps),
+        "since": max(waveform.starts[min(since, waveform.steps)], symbols.reset_steps),
         "purpose": textwrap.wrap(purpose, 105),
     }
     text = template().render(context)
@@ -163,7 +163,9 @@ def harness(
     return {
         "scopes": scopes,
         "symbols": symbols,
+        "steps": waveform.steps,
         "cycles": waveform.cycles,
+        "holds": waveform.holds,
         "defines": {name: value for name, value in symbols.defines.items() if name != "FORMAL"},
         "inputs": inputs,
         "stimulus": [port for port in inputs if symbols.multiclock or port.has_data],
@@ -190,7 +192,7 @@ def _input(port: Port, other_width: int, symbols: Symbols, waveform: Waveform) -
     reset = next((reset for reset in symbols.resets if reset.name == port.name), None)
     ones = (1 << width) - 1
     idle = ones * reset.active_low if reset else None
-    values = [value & ones for value in waveform.values.get(port.name, [idle or 0] * waveform.cycles)]
+    values = [value & ones for value in waveform.values.get(port.name, [idle or 0] * waveform.steps)]
     return _Input(port.name, port.path or port.name, width, values, idle, port.clock_mask, port.inout)
 
 

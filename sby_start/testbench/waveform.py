@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
+from functools import cached_property
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 from start_engine.errors import InputError
 from start_engine.text import decode, read_bytes
 from yosys_scripts.symbols import Port, Register, Symbols
 
-FORMAT = 1
+FORMAT, FORMAT_WITH_HOLDS = 1, 2
 _STEP_NANOSECONDS = 10
 
 
@@ -20,18 +22,29 @@ _STEP_NANOSECONDS = 10
 class Waveform:
     """In each step the inputs are applied, then the registers are sampled, and then the clock ticks."""
 
-    cycles: int
+    steps: int
     values: dict[str, list[int]]
     """One value for each step, by the name of a port or register."""
     shown: tuple[str, ...] | None = None
     """The signals that matter to a reader. None for all of them."""
     names: dict[str, dict[int, str]] = field(default_factory=dict)
     """For a state machine, the names of its states."""
+    holds: Mapping[int, int] = field(default_factory=dict)
+    """The steps that last for more than one cycle, with their cycles. The values are those of the first."""
 
     def __post_init__(self) -> None:
         for name, values in self.values.items():
-            if len(values) != self.cycles:
-                raise ValueError(f"{name} has {len(values)} values for {self.cycles} cycles")
+            if len(values) != self.steps:
+                raise ValueError(f"{name} has {len(values)} values for {self.steps} cycles")
+
+    @cached_property
+    def starts(self) -> list[int]:
+        """The cycle in which each step begins, and then the length of the whole."""
+        return list(accumulate((self.holds.get(step, 1) for step in range(self.steps)), initial=0))
+
+    @property
+    def cycles(self) -> int:
+        return self.starts[-1]
 
     @property
     def shown_values(self) -> dict[str, list[int]]:
@@ -47,33 +60,39 @@ class Waveform:
             for signal, table in self.names.items()
         }
         stored = {
-            "format": FORMAT,
-            "cycles": self.cycles,
+            "format": FORMAT_WITH_HOLDS if self.holds else FORMAT,
+            "cycles": self.steps,
             "values": values,
             "shown": self.shown,
             "names": names,
         }
+        if self.holds:
+            stored["holds"] = {str(step): cycles for step, cycles in self.holds.items()}
         path.write_text(json.dumps(stored) + "\n", "utf-8")
 
     @classmethod
     def load(cls, path: Path) -> Waveform:
         try:
             stored = json.loads(decode(read_bytes(path)))
-            if stored["format"] != FORMAT:
-                raise InputError(f"{path}: has format {stored['format']}, not {FORMAT}; run the hunt again")
+            if stored["format"] not in (FORMAT, FORMAT_WITH_HOLDS):
+                raise InputError(f"{path}: has format {stored['format']}, not 1 or 2; run the hunt again")
             values = {name: [int(value, 16) for value in values] for name, values in stored["values"].items()}
             shown = None if stored.get("shown") is None else tuple(stored["shown"])
             names = {
                 signal: {int(value, 16): str(name) for value, name in table.items()}
                 for signal, table in stored.get("names", {}).items()
             }
-            return cls(int(stored["cycles"]), values, shown, names)
+            holds = {int(step): int(cycles) for step, cycles in stored.get("holds", {}).items()}
+            return cls(int(stored["cycles"]), values, shown, names, holds)
         except (ValueError, LookupError, TypeError, AttributeError) as error:
             raise InputError(f"{path}: is not a stored waveform ({error}); run the hunt again") from None
 
 
 def write_vcd(path: Path, symbols: Symbols, waveform: Waveform) -> None:
-    """The signals that the waveform shows, in the design's hierarchy. A state's name is a further signal."""
+    """The signals that the waveform shows, in the design's hierarchy. A state's name is a further signal.
+
+    After the first cycle of a hold, all but the inputs that are held is unknown.
+    """
     from vcd import VCDWriter
 
     signals: dict[str, Port | Register] = {port.name: port for port in (*symbols.inputs, *symbols.outputs)}
@@ -97,8 +116,9 @@ def write_vcd(path: Path, symbols: Symbols, waveform: Waveform) -> None:
             variables[name] = writer.register_var((symbols.top, *scope), own, kind, size=width)
             if name in waveform.names:
                 labels[name] = writer.register_var((symbols.top, *scope), f"{own}$name", "string")
-        for step in range(waveform.cycles):
-            time = step * _STEP_NANOSECONDS
+        held = {port.name for port in symbols.inputs if not port.clock_mask}
+        for step in range(waveform.steps):
+            time = waveform.starts[step] * _STEP_NANOSECONDS
             for name, values in steps.items():
                 writer.change(variables[name], time, values[step])
             for name, label in labels.items():
@@ -107,4 +127,6 @@ def write_vcd(path: Path, symbols: Symbols, waveform: Waveform) -> None:
             if clock:
                 writer.change(variables[clock], time, (step > 0) != symbols.falling_edge)
                 writer.change(variables[clock], time + _STEP_NANOSECONDS // 2, symbols.falling_edge)
+            for name in (name for name in variables if step in waveform.holds and name not in held):
+                writer.change(variables[name], time + _STEP_NANOSECONDS, "x")
         writer.flush(waveform.cycles * _STEP_NANOSECONDS)

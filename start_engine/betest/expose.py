@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from start_engine.circuit.simulate import ONES, Simulator, Trace, broadcast
+from start_engine.circuit.simulate import ONES, Trace, broadcast
 from start_engine.cubes import Cube
 from start_engine.proof.frames import Frames
-from start_engine.reach.stimulus import Noise
+from start_engine.reach.stimulus import noise
 from start_engine.system import System
 
 _WINDOWS = (3, 10)
@@ -36,16 +36,15 @@ def expose(
 ) -> Exposure:
     """Replay the near miss, then its nearest variations, then fall back on the `known` ways to the cubes."""
     deadline = time.thread_time() + seconds
-    simulator = Simulator(reference.circuit)
 
     def exposure(trace: Trace, changed_bits: int | None) -> Exposure | None:
-        cycles = dependable_length(reference, simulator, cubes, trace, driven)
+        cycles = dependable_length(reference, cubes, trace, driven)
         return Exposure(trace.first(cycles), changed_bits, True) if cycles else None
 
     if found := exposure(near_miss, 0):
         return found
     for window in _WINDOWS:
-        varied = _vary(reference, simulator, cubes, near_miss, window, driven, deadline)
+        varied = _vary(reference, cubes, near_miss, window, driven, deadline)
         if varied and (found := exposure(varied, int(np.count_nonzero(varied.inputs != near_miss.inputs)))):
             return found
     for trace in known:
@@ -54,16 +53,14 @@ def expose(
     return Exposure(known[0], None, False)
 
 
-def dependable_length(
-    system: System, simulator: Simulator, cubes: Sequence[Cube], trace: Trace, driven: Collection[int]
-) -> int:
-    """The cycles that a trace takes to reach a cube under 64 choices of undefined values, or 0."""
+def dependable_length(system: System, cubes: Sequence[Cube], trace: Trace, driven: Collection[int]) -> int:
+    """The rows that a trace takes to reach a cube under 64 choices of undefined values, or 0."""
     inputs = broadcast(trace.inputs)
     undriven = [index for index in range(system.circuit.inputs) if index not in driven]
-    inputs[:, undriven] = Noise(0)((len(trace), len(undriven), 1))
+    inputs[:, undriven] = noise((len(trace), len(undriven), 1))
     bits = list({bit for cube in cubes for bit in cube})
     watched = [*map(system.literal, bits), system.counted, *system.circuit.constraints]
-    values = simulator.run(broadcast(trace.start), inputs, watched)[:, :, 0]
+    values = system.simulator.run(broadcast(trace.start), inputs, watched, trace.holds, lawful=True)[:, :, 0]
     column = {bit: index for index, bit in enumerate(bits)}
     allowed = np.bitwise_and.accumulate(np.bitwise_and.reduce(values[:, len(bits) + 1 :], axis=1))
     inside = [np.bitwise_and.reduce(values[:, [column[bit] for bit in cube]], axis=1) for cube in cubes]
@@ -73,7 +70,6 @@ def dependable_length(
 
 def _vary(
     system: System,
-    simulator: Simulator,
     cubes: Sequence[Cube],
     trace: Trace,
     window: int,
@@ -81,9 +77,11 @@ def _vary(
     deadline: float,
 ) -> Trace | None:
     """Change as few inputs as can be found in the last cycles, so that the trace ends in a cube."""
-    prefix = trace.first(len(trace) - window)
-    rows = trace.inputs[len(prefix) :].copy()
-    frames = Frames(system, simulator.latches_after(prefix).tolist())
+    prefix = trace.first(max(len(trace) - window, max(trace.holds, default=-1) + 1))
+    rows, start = trace.inputs[len(prefix) :].copy(), system.simulator.latches_after(prefix)
+    if start is None or not len(rows):
+        return None
+    frames = Frames(system, start.tolist())
     frames.constrain(range(len(rows)))
     goal = [frames.inside(cubes, len(rows) - 1), frames.literal(system.counted, len(rows) - 1)]
     as_given = {place: variable if rows[place] else -variable for place, variable in frames.inputs.items()}

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from start_engine.circuit.simulate import ONES, Bits, Simulator, Trace, Words, broadcast, pack, unpack
-from start_engine.reach.stimulus import Noise
+from start_engine import budgets
+from start_engine.circuit.aig import TRUE
+from start_engine.circuit.simulate import LANES, Bits, Simulator, Trace, Words, broadcast, pack, unpack
+from start_engine.reach.stimulus import noise
 
 Groups = NDArray[np.intp]
 """For each cycle and input, the group that it is put to rest with, or -1."""
@@ -19,8 +21,9 @@ _TRIALS = 127
 """Groups in one simulation. With the run as it stands they fill whole words."""
 _CHOICES, _LAST_CHOICES = 8, 64
 """Of undefined values: for each trial, and for the result."""
-_GATE_WORDS_PER_STEP = 1000
-"""So many gates on a word each cost as much as starting on a level does."""
+_GATES_OF_A_CALL, _GATES_OF_AN_INPUT = 200_000, 20
+"""Setting a simulation up, and one input of one row, take as long as so many gates do."""
+_STEPS_OF_A_HOLD = 6
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ def minimise(
 ) -> Bits:
     """Give the ports' inputs their `rest` values in the first cycles, as far as the demands allow.
 
-    Whole ports are tried, then their cycles, and then single bits, for at most `steps` levels of gates.
+    Whole ports are tried, then their cycles, and then single bits, for at most `steps` gates.
     """
     judges = [_Judge(demand) for demand in demands]
     port_of = np.full(inputs.shape[1], -1)
@@ -65,6 +68,16 @@ def minimise(
     return flipped
 
 
+def needed_holds(demands: Sequence[Demand], deadline: float) -> dict[int, int]:
+    """The holds of the demands' common run that it cannot do without. The longest are tried first."""
+    judges, holds = [_Judge(demand) for demand in demands], dict(demands[0].trace.holds)
+    for row in sorted(holds, key=lambda row: -holds[row])[:_TRIALS]:
+        fewer = {other: cycles for other, cycles in holds.items() if other != row}
+        if time.monotonic() < deadline and all(judge.passes_with(fewer) for judge in judges):
+            holds = fewer
+    return holds
+
+
 class _Judge:
     """Simulates changes to the run of one demand."""
 
@@ -75,6 +88,7 @@ class _Judge:
             *circuit.constraints,
             *(literal for literals in demand.kept.values() for literal in literals),
         ]
+        self._column = {literal: place for place, literal in enumerate(dict.fromkeys([TRUE, *roots]))}
         self._cone = circuit.cone(roots, across_latches=True)
         self.undefined = [index for index in demand.undefined if index + 1 in self._cone]
 
@@ -84,48 +98,59 @@ class _Judge:
         return seen
 
     def cost(self, lanes: int) -> int:
-        circuit = self._demand.simulator.circuit
-        each_cycle = (
-            int(circuit.levels.max()) + 10 + circuit.variables * -(-lanes // 64) // _GATE_WORDS_PER_STEP
+        """In gates, each for all lanes of the kernel."""
+        trace, circuit = self._demand.trace, self._demand.simulator.circuit
+        gates = circuit.variables + _GATES_OF_AN_INPUT * circuit.inputs
+        jumps = _STEPS_OF_A_HOLD * len(trace.holds) * lanes
+        return (
+            _GATES_OF_A_CALL + len(trace) * -(-lanes // LANES) * gates + jumps * (gates + budgets.JUMP_GATES)
         )
-        return len(self._demand.trace) * each_cycle
 
     def passes(self, groups: Groups, changes: Bits, choices: int) -> Bits:
         """Which trials do as well as the first, which changes nothing, for each choice of undefined values.
 
         `changes` says for each group in which trials it is put to rest. The first choice is the run's own.
         """
-        demand, simulator, trials = self._demand, self._demand.simulator, changes.shape[1]
+        demand, trials = self._demand, changes.shape[1]
         masks = pack(np.vstack((changes, np.zeros(trials, dtype=bool))).repeat(choices, axis=1))
-        ours, theirs = list(demand.inputs), list(demand.inputs.values())
-        constraints = simulator.rows(simulator.circuit.constraints)
-        latches, noise = broadcast(demand.trace.start), Noise(0)
-        good = np.full(masks.shape[1], ONES)
-        for cycle, given in enumerate(demand.trace.inputs):
-            applied = broadcast(given).repeat(masks.shape[1], axis=1)
-            applied[theirs] ^= masks[groups[cycle, ours]]
-            if self.undefined:
-                applied[self.undefined] ^= _for_each_trial(noise((len(self.undefined), 1)), choices)
-            simulator.evaluate(latches, applied)
-            held, values = (
-                simulator.read(constraints),
-                simulator.read(simulator.rows(demand.kept.get(cycle, ()))),
-            )
-            good &= np.bitwise_and.reduce(held | ~_first_lane(held), axis=0)
-            good &= np.bitwise_and.reduce(values ^ ~_first_lane(values), axis=0)
-            latches = simulator.next_latches()
-        lanes = unpack(good)[: trials * choices].reshape(trials, choices)
-        passed: Bits = np.asarray((lanes | ~lanes[0]).all(axis=1))
+        inputs = self._inputs(masks.shape[1], choices)
+        inputs[:, list(demand.inputs.values())] ^= masks[groups[:, list(demand.inputs)]]
+        values = self._run(inputs, demand.trace.holds)
+        lanes = self._agreeing(values, values)[: trials * choices].reshape(trials, choices)
+        passed: Bits = (lanes | ~lanes[0]).all(axis=1) & lanes[0, 0]
         return passed
 
+    def passes_with(self, holds: Mapping[int, int]) -> bool:
+        """Whether the run does as well with these holds in place of its own."""
+        inputs = self._inputs(1, _CHOICES)
+        own = self._run(inputs, self._demand.trace.holds)
+        before, after = self._agreeing(own, own), self._agreeing(self._run(inputs, holds), own)
+        return bool(before[0] and (after | ~before).all())
 
-def _first_lane(words: Words) -> Words:
-    return broadcast(words[:, 0] & np.uint64(1) != 0)
+    def _inputs(self, words: int, choices: int) -> Words:
+        inputs = broadcast(self._demand.trace.inputs).repeat(words, axis=2)
+        inputs[:, self.undefined] ^= _for_each_trial(noise((len(inputs), len(self.undefined), 1)), choices)
+        return inputs
+
+    def _run(self, inputs: Words, holds: Mapping[int, int]) -> Words:
+        demand = self._demand
+        start = broadcast(demand.trace.start).repeat(inputs.shape[2], axis=1)
+        return demand.simulator.run(start, inputs, list(self._column), holds, lawful=True)
+
+    def _agreeing(self, values: Words, model: Words) -> Bits:
+        """The lanes that get to the end, and meet the demand as the first lane of the `model` does."""
+        wanted = broadcast(model[:, :, 0] & np.uint64(1) != 0)
+        constraints = [self._column[literal] for literal in self._demand.simulator.circuit.constraints]
+        good = np.bitwise_and.reduce(values[:, constraints] | ~wanted[:, constraints], axis=(0, 1))
+        for row, literals in self._demand.kept.items():
+            columns = [self._column[literal] for literal in literals]
+            good &= np.bitwise_and.reduce(values[row, columns] ^ ~wanted[row, columns], axis=0)
+        return unpack(good & values[-1, self._column[TRUE]])
 
 
-def _for_each_trial(noise: Words, choices: int) -> Words:
+def _for_each_trial(bits: Words, choices: int) -> Words:
     """Repeat the first lanes all through the word, with none in the first."""
-    return (noise & np.uint64(2**choices - 2)) * np.uint64((2**64 - 1) // (2**choices - 1))
+    return (bits & np.uint64(2**choices - 2)) * np.uint64((2**64 - 1) // (2**choices - 1))
 
 
 def _among(keys: Groups, chosen: Groups) -> Bits:

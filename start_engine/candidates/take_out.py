@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from start_engine.circuit.simulate import Simulator, Trace
+from start_engine.circuit.simulate import Trace
 from start_engine.circuit.unroll import Unrolled, unroll
 from start_engine.cubes import Cube, cube_of
 from start_engine.pqe import Solver, reuse  # noqa: F401  Loaded once here, and not in each forked worker.
@@ -46,17 +46,15 @@ def take_out_all(
     system: System, problems: Sequence[Problem], strategy: Strategy, seconds: float
 ) -> list[Harvest]:
     """Each problem has `seconds` to itself."""
-    simulator = Simulator(system.circuit)
-    return [_take_out(system, simulator, problem, strategy, seconds) for problem in problems]
+    return [_take_out(system, problem, strategy, seconds) for problem in problems]
 
 
-def _take_out(
-    system: System, simulator: Simulator, problem: Problem, strategy: Strategy, seconds: float
-) -> Harvest:
+def _take_out(system: System, problem: Problem, strategy: Strategy, seconds: float) -> Harvest:
     began = time.monotonic()
-    start = simulator.latches_after(problem.prefix).tolist()
+    if (start := system.simulator.latches_after(problem.prefix)) is None:
+        return Harvest(seconds=time.monotonic() - began)
     observed = [system.literal(bit) for bit in problem.observed]
-    unrolled = unroll(system.circuit, problem.depth, observed=observed, start=start)
+    unrolled = unroll(system.circuit, problem.depth, observed=observed, start=start.tolist())
     bit_of = dict(zip(unrolled.free, problem.observed, strict=True))
     bit_of |= {-variable: -bit for variable, bit in bit_of.items()}
 

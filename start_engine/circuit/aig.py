@@ -56,16 +56,6 @@ class Circuit:
         padding = [FALSE] * self.first_gate
         return padding + self.gates[:, 0].tolist(), padding + self.gates[:, 1].tolist()
 
-    @cached_property
-    def levels(self) -> NDArray[np.int64]:
-        """Each variable's greatest distance from an input or latch."""
-        left, right = self.operands
-        levels = [0] * self.variables
-        for gate in range(self.first_gate, self.variables):
-            a, b = levels[left[gate] >> 1], levels[right[gate] >> 1]
-            levels[gate] = (a if a > b else b) + 1
-        return np.array(levels)
-
     def with_zeroed(self, latches: Iterable[int]) -> Circuit:
         """This circuit with the given latches powering up at 0."""
         changed = list(self.latches)

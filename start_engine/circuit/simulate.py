@@ -2,37 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from start_engine.circuit.aig import Circuit
+from start_engine import budgets
+from start_engine.circuit import _simulation as kernel
+from start_engine.circuit.aig import TRUE, Circuit
 
 Words = NDArray[np.uint64]
 Bits = NDArray[np.bool_]
 ONES = np.uint64(2**64 - 1)
+LANES = kernel.LANES
+"""The kernel takes so many at once."""
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A run from power-up. The state that it reaches is the one seen in its last cycle, before the clock."""
+    """A run from power-up. The state that it reaches is the one seen in its last row, before the clock."""
 
     start: Bits
     """The value of each latch."""
     inputs: Bits
-    """One row of input values for each cycle."""
+    """One row of input values for each step."""
+    holds: Mapping[int, int] = field(default_factory=dict)
+    """The rows that last for more than one cycle, with their cycles. Only the first of these is seen."""
 
     def __len__(self) -> int:
         return len(self.inputs)
 
-    def first(self, cycles: int) -> Trace:
-        return Trace(self.start, self.inputs[: max(cycles, 0)])
+    @property
+    def cycles(self) -> int:
+        return len(self) + sum(self.holds.values()) - len(self.holds)
+
+    def first(self, rows: int) -> Trace:
+        holds = {row: cycles for row, cycles in self.holds.items() if row < rows}
+        return Trace(self.start, self.inputs[: max(rows, 0)], holds)
 
     def followed_by(self, inputs: Bits) -> Trace:
-        return Trace(self.start, np.concatenate((self.inputs, inputs)))
+        return replace(self, inputs=np.concatenate((self.inputs, inputs)))
 
 
 def pack(bits: Bits) -> Words:
@@ -51,92 +61,83 @@ def broadcast(bits: Bits) -> Words:
     return np.where(bits, ONES, np.uint64(0))[..., None]
 
 
-class Simulator:
-    """Evaluates a level of gates at a time, so that numpy does the inner loop.
+def blocks(words: int) -> Iterator[slice]:
+    """The words of lanes, as many at a time as the kernel takes."""
+    return (slice(begin, begin + LANES // 64) for begin in range(0, words, LANES // 64))
 
-    Its table has a row for each literal: all positive ones, sorted by level, then all negative ones.
+
+def as_rows(values: Words) -> Words:
+    """A view with the first two axes made one."""
+    return values.reshape(values.shape[0] * values.shape[1], values.shape[2])
+
+
+class Simulator:
+    """Replays given inputs.
+
+    A long hold is jumped over if little but `registers` changes in it. Each lists the latches of a number,
+    the least significant first.
     """
 
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: Circuit, registers: Sequence[Sequence[int]] = ()) -> None:
         self.circuit = circuit
-        levels = circuit.levels
-        order = np.argsort(levels, kind="stable")
-        self._row_of = np.empty(2 * circuit.variables, dtype=np.intp)
-        self._row_of[2 * order] = np.arange(circuit.variables)
-        self._row_of[1::2] = self._row_of[::2] + circuit.variables
-        self._levels = [
-            (begin, end, self._row_of[circuit.gates[order[begin:end] - circuit.first_gate].T.ravel()])
-            for begin, end in pairwise(np.bincount(levels).cumsum().tolist())
-        ]
-        self._next = self.rows([latch.next for latch in circuit.latches])
-        self._constraints = self.rows(circuit.constraints)
-        self._resize(1)
+        self._registers = registers
+        following = [latch.next for latch in circuit.latches]
+        self.netlist = kernel.Netlist(
+            circuit.inputs, following, np.ascontiguousarray(circuit.gates), registers
+        )
 
-    def _resize(self, words: int) -> None:
-        half = self.circuit.variables
-        self._table = table = np.zeros((2 * half, words), dtype=np.uint64)
-        scratch = np.empty((max((len(rows) for _, _, rows in self._levels), default=0), words), np.uint64)
-        self._steps = [
-            (
-                rows,
-                scratch[: len(rows)],
-                scratch[: end - begin],
-                scratch[end - begin : len(rows)],
-                table[begin:end],
-                table[half + begin : half + end],
-            )
-            for begin, end, rows in self._levels
-        ]
+    def __reduce__(self) -> tuple[object, ...]:
+        return Simulator, (self.circuit, self._registers)
 
-    def rows(self, literals: Sequence[int]) -> NDArray[np.intp]:
-        """Where `read` finds the literals."""
-        return self._row_of[np.array(literals, dtype=np.intp)]
+    def run(
+        self,
+        start: Words,
+        inputs: Words,
+        literals: Sequence[int],
+        holds: Mapping[int, int] | None = None,
+        *,
+        lawful: bool = False,
+    ) -> Words:
+        """The literals' values by row, literal and word, for inputs given by row, input and word.
 
-    def evaluate(self, latches: Words, inputs: Words) -> None:
-        """Settle the gates. Each argument has a row for each latch or input."""
-        circuit = self.circuit
-        if inputs.shape[1] != self._table.shape[1]:
-            self._resize(inputs.shape[1])
-        table, leaves = self._table, circuit.first_gate
-        table[1 : circuit.first_latch] = inputs
-        table[circuit.first_latch : leaves] = latches
-        np.invert(table[:leaves], table[circuit.variables :][:leaves])
-        take, conjoin, invert = table.take, np.bitwise_and, np.invert
-        for rows, operands, left, right, positive, negative in self._steps:
-            take(rows, 0, operands, "clip")  # Unlike the default mode, this one writes in place.
-            invert(conjoin(left, right, positive), negative)
-
-    def read(self, rows: NDArray[np.intp]) -> Words:
-        return self._table.take(rows, axis=0)
-
-    def next_latches(self) -> Words:
-        return self.read(self._next)
-
-    def allowed(self) -> Words:
-        """The lanes in which every constraint holds."""
-        lanes: Words = np.bitwise_and.reduce(self.read(self._constraints), axis=0)
-        return lanes
-
-    def run(self, start: Words, inputs: Words, literals: Sequence[int]) -> Words:
-        """The literals' values by cycle, literal and word, for inputs given by cycle, input and word."""
-        rows = self.rows(literals)
-        values = np.empty((len(inputs), len(rows), inputs.shape[2]), dtype=np.uint64)
-        latches = start
-        for cycle, applied in enumerate(inputs):
-            self.evaluate(latches, applied)
-            values[cycle], latches = self.read(rows), self.next_latches()
-        return values
-
-    def latches_after(self, trace: Trace) -> Bits:
-        """The latches once every cycle of the trace has been clocked."""
-        latches = broadcast(trace.start)
-        for applied in broadcast(trace.inputs):
-            self.evaluate(latches, applied)
-            latches = self.next_latches()
-        values: Bits = latches[:, 0] != 0
+        A lane is 0 after a hold that takes too long, or, if `lawful`, in which a constraint is broken.
+        """
+        values = np.empty((len(inputs), len(literals), inputs.shape[2]), dtype=np.uint64)
+        start, inputs = np.array(start, order="C"), np.array(inputs, order="C")
+        for block in blocks(inputs.shape[2]):
+            lanes = range(64 * inputs[:, :, block].shape[2])
+            listed = [(row, lane, cycles) for row, cycles in sorted((holds or {}).items()) for lane in lanes]
+            self._record(start[:, block], inputs, listed, literals, values, block, lawful)
         return values
 
     def replay(self, trace: Trace, literals: Sequence[int]) -> Bits:
-        """The literals' values in one run, a row for each cycle."""
-        values: Bits = self.run(broadcast(trace.start), broadcast(trace.inputs), literals)[:, :, 0] != 0
-        return values
+        """The literals' values in each row of one run."""
+        values = np.empty((len(trace), len(literals), 1), dtype=np.uint64)
+        holds = [(row, 0, cycles) for row, cycles in sorted(trace.holds.items())]
+        start, inputs = broadcast(trace.start), np.ascontiguousarray(broadcast(trace.inputs))
+        self._record(start, inputs, holds, literals, values, slice(1), False)
+        bits: Bits = values[:, :, 0] & np.uint64(1) != 0
+        return bits
+
+    def latches_after(self, trace: Trace) -> Bits | None:
+        """The latches once every row of the trace has been clocked. None if a hold takes too long."""
+        longer = trace.followed_by(np.zeros((1, self.circuit.inputs), dtype=bool))
+        last: Bits = self.replay(longer, [TRUE, *self.circuit.latch_literals])[-1]
+        return last[1:] if last[0] else None
+
+    def _record(
+        self,
+        start: Words,
+        inputs: Words,
+        holds: list[tuple[int, int, int]],
+        literals: Sequence[int],
+        values: Words,
+        block: slice,
+        lawful: bool,
+    ) -> None:
+        rows = as_rows(inputs)[:, block]
+        moving = np.full((len(inputs), rows.shape[1]), ONES)
+        effort = budgets.REPLAY_GATES // self.circuit.variables
+        plan = kernel.Plan(start, rows, moving, len(inputs), holds, effort)
+        environment = kernel.Environment(self.circuit.constraints if lawful else (), (), (), ())
+        kernel.record(self.netlist, environment, plan, literals, as_rows(values)[:, block])

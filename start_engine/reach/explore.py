@@ -7,19 +7,29 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 from numpy.typing import NDArray
 
-from start_engine.circuit.simulate import ONES, Bits, Simulator, Words, pack, unpack
+from start_engine import budgets
+from start_engine.circuit import _simulation as kernel
+from start_engine.circuit.simulate import ONES, Words, as_rows, unpack
 from start_engine.cubes import Cube
-from start_engine.reach.novelty import Coverage
-from start_engine.reach.samples import Samples, as_set
-from start_engine.reach.stimulus import Noise, mix, random_inputs
+from start_engine.reach.novelty import Coverage, layout_of
+from start_engine.reach.stimulus import environment_of
 from start_engine.system import System
 
-_RETRIES = 4
-RECORDED_WORDS = 1 << 22
+Hold = tuple[int, int, int]
+"""A row, a lane, and the cycles for which the lane keeps that row's inputs."""
+
+
+class Pace(Enum):
+    PLAIN = auto()
+    WAITING = auto()
+    """Some lanes jump over timers, to where something happens."""
+    WINDING = auto()
+    """They also jump to where a counter shows a new bit, though nothing else happens there."""
 
 
 @dataclass(frozen=True)
@@ -27,100 +37,97 @@ class Plan:
     start: Words
     """The latches of each lane."""
     habit: Words
-    """Inputs that each lane may go on with."""
+    """Inputs that each lane may go on with, if there is no script."""
     script: Words
-    """Inputs by cycle, input and word. The lanes' scripts all end in the same cycle."""
+    """Inputs by row, input and word. The lanes' scripts all end in the same row."""
     scripted: Words
-    """By cycle and word, the lanes whose script has begun. The others wait."""
+    """By row and word, the lanes whose script has begun. The others wait."""
     cycles: int
-    """How many random cycles follow."""
-    fill: int
-    """How many ordinary states to keep beside the novel ones."""
+    """How many random rows follow."""
     seed: int
+    room: int
+    """For how many more states the pool has room."""
+    holds: Sequence[Hold] = ()
+    traces: int = 0
+    """So many lanes have a script whose last state is wanted."""
+    pace: Pace = Pace.PLAIN
 
 
 @dataclass(frozen=True)
 class Run:
     inputs: Words
     moved: Words
-    """By cycle and word, the lanes that took the cycle."""
+    """By row and word, the lanes that took the row."""
+    holds: NDArray[np.int64]
     table: Words
     """The kept states, as the rows of `Samples`."""
+    valid: Words
+    """The columns of the table that hold a state."""
     places: NDArray[np.intp]
-    """The cycle and lane of each kept state."""
-    frontier: int
-    """The first so many of them are the best places to go on from."""
+    """The row and lane of each column."""
+    frontier: list[int]
+    """The columns that are the best places to go on from, the earliest first."""
+    values: dict[int, list[int]]
+    """By word, the values of its low bits that are new."""
+    peaks: list[tuple[int, int]]
 
 
 def explore(system: System, plan: Plan, coverage: Coverage, cubes: Sequence[Cube]) -> Run:
     """Simulate, and keep the scripts' last states, the novel states, and one in each of `cubes`."""
-    noise, words = Noise(plan.seed), plan.start.shape[1]
-    inputs = np.concatenate((plan.script, random_inputs(system, plan.cycles, plan.habit, noise)))
-    moved = np.concatenate((plan.scripted, np.full((plan.cycles, words), ONES)))
-    values = simulate_lanes(system, plan, inputs, moved, noise)
-    skipped = len(inputs) - len(values)
-    valid = (values[:, -1] & moved[skipped:]).ravel()
-    table = np.concatenate((values[:, :-1], _changes(system, values, inputs[skipped:])), axis=1)
-    samples = Samples(
-        system, np.ascontiguousarray(table.transpose(1, 0, 2).reshape(-1, len(valid))), as_set(valid)
+    scripted, words, variables = len(plan.script), plan.start.shape[1], system.circuit.variables
+    inputs = np.empty((scripted + plan.cycles, system.circuit.inputs, words), dtype=np.uint64)
+    moved = np.full((len(inputs), words), ONES)
+    inputs[0], inputs[:scripted], moved[:scripted] = plan.habit, plan.script, plan.scripted
+    plain = plan.pace is Pace.PLAIN
+    effort = (budgets.REPLAY_GATES if plain else budgets.WAITING_GATES) // (variables + budgets.JUMP_GATES)
+    waiters = 0 if plain else min(max(effort // plan.cycles, 4), 64 * words)
+    lanes = kernel.Plan(
+        np.array(plan.start, order="C"),
+        as_rows(inputs),
+        moved,
+        scripted,
+        plan.holds,
+        effort,
+        obeys=True,
+        may_reset=True,
+        seed=plan.seed,
+        stretch=budgets.STEADY_CYCLES,
+        waiters=waiters,
+    )
+    layout, search = layout_of(system), coverage.search(system, cubes)
+    wishes = kernel.Wishes(
+        unseen=search.unseen,
+        rare=search.rare,
+        stops=layout.stops(search.unseen, counters_too=plan.pace is Pace.WINDING) if waiters else (),
+        tallied=search.tallied,
+        seen=search.seen,
+        peaks=list(coverage.peaks.items()),
+        cubes=[layout.marks(cube) for cube in cubes],
+        script_end=scripted - 1 if scripted else len(inputs),
+        traces=plan.traces,
+        fill_every=_fill_every(plan) if plain else 0,
+        most=max(plan.room // 4, budgets.FEWEST_KEPT),
+    )
+    table, valid, places, frontier, values, peaks, holds = kernel.explore(
+        system.simulator.netlist, environment_of(system), lanes, layout.outlook, wishes
+    )
+    kept = np.frombuffer(valid, dtype=np.uint64)
+    where = np.frombuffer(places, dtype=np.uint32).reshape(-1, 2).astype(np.intp)
+    needed = int(where[unpack(kept), 0].max(initial=-1)) + 1
+    return Run(
+        inputs[:needed].copy(),
+        moved[:needed].copy(),
+        np.array(holds, dtype=np.int64).reshape(-1, 3),
+        np.frombuffer(table, dtype=np.uint64).reshape(len(kept), len(coverage.counts)).T,
+        kept,
+        where,
+        sorted(set(frontier), key=lambda sample: (where[sample, 0], sample)),
+        search.by_word(values),
+        peaks,
     )
 
-    novel, frontier = coverage.select(samples, valid, cubes)
-    lanes, candidates = 64 * words, np.flatnonzero(unpack(valid))
-    script_ends = candidates[candidates // lanes + skipped == len(plan.script) - 1].tolist()
-    ordinary = np.random.default_rng(plan.seed).permutation(candidates)[: plan.fill].tolist()
-    kept = np.array(list(dict.fromkeys(frontier + script_ends + novel + ordinary)), dtype=np.intp)
-    places = np.column_stack((kept // lanes + skipped, kept % lanes))
-    return Run(inputs, moved, pack(samples.columns(kept)), places, len(frontier))
 
-
-def simulate_lanes(system: System, plan: Plan, inputs: Words, moved: Words, noise: Noise) -> Words:
-    """The watched variables and `counted` in the last cycles that fit. Mends `inputs` and `moved`."""
-    simulator = Simulator(system.circuit)
-    rows = simulator.rows([*(2 * variable for variable in system.watched), system.counted])
-    words = plan.start.shape[1]
-    recorded = min(len(inputs), max(plan.cycles + 1, RECORDED_WORDS // (len(rows) * words)))
-    values = np.empty((recorded, len(rows), words), dtype=np.uint64)
-    constraints, supports = simulator.rows(system.circuit.constraints), _constrained_inputs(system)
-    latches = plan.start
-    for cycle, applied in enumerate(inputs):
-        simulator.evaluate(latches, applied)
-        if len(constraints):
-            for attempt in range(_RETRIES if cycle >= len(plan.script) else 0):
-                broken = ~simulator.read(constraints)
-                if not broken.any():
-                    break
-                blamed = np.bitwise_or.reduce(np.where(supports, broken[:, None], np.uint64(0)), axis=0)
-                # Most protocols allow holding an input, and most of the rest allow it to be low.
-                other = inputs[cycle - 1] if attempt == 0 else noise(applied.shape, 2 if attempt & 1 else 8)
-                applied[:] = mix(blamed, other, applied)
-                simulator.evaluate(latches, applied)
-            moved[cycle] &= simulator.allowed()
-        if (place := cycle - len(inputs) + recorded) >= 0:
-            values[place] = simulator.read(rows)
-        latches = mix(moved[cycle], simulator.next_latches(), latches)
-    return values
-
-
-def _constrained_inputs(system: System) -> Bits:
-    """By constraint and input, whether the one reads the other."""
-    circuit = system.circuit
-    reads = np.zeros((len(circuit.constraints), circuit.inputs, 1), dtype=bool)
-    for index, constraint in enumerate(circuit.constraints):
-        cone = circuit.cone([constraint], across_latches=False)
-        reads[index, [variable - 1 for variable in cone if variable < circuit.first_latch]] = True
-    return reads
-
-
-def _changes(system: System, values: Words, inputs: Words) -> Words:
-    """By cycle, word of the system and word of lanes, whether the word differs in the next cycle."""
-    changes = np.zeros((len(values), len(system.words), values.shape[2]), dtype=np.uint64)
-    if system.words and len(values) > 1:
-        state = values[:, [system.watched[literal >> 1] for literal in system.state]]
-        changes[:-1] = np.bitwise_or.reduceat(
-            state[1:] ^ state[:-1], [w[0] - 1 for w in system.words], axis=1
-        )
-    for reset in system.resets:
-        calm = inputs[:, (reset >> 1) - 1, None] ^ (np.uint64(0) if reset & 1 else ONES)
-        changes[:-1] &= calm[:-1] & calm[1:]
-    return changes
+def _fill_every(plan: Plan) -> int:
+    """Ordinary states refute relations. They take a small share of the room that is left."""
+    groups = min(plan.room // (32 * 64), budgets.MOST_FILLED // 64)
+    return -(-(len(plan.script) + plan.cycles) // groups) if groups > 0 and plan.cycles <= 256 else 0

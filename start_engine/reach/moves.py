@@ -6,31 +6,29 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from start_engine.circuit.simulate import ONES, Simulator, pack, unpack
+from start_engine.circuit.simulate import ONES, pack, unpack
 from start_engine.reach.pool import Pool
-from start_engine.reach.stimulus import Noise
+from start_engine.reach.stimulus import noise
 from start_engine.system import System, Word
 
 Move = tuple[int, int]
 """A word's value in one cycle, and in the next."""
 
 
-def moves_seen(
-    pool: Pool, simulator: Simulator, words: Sequence[Word], samples: Sequence[int], cycles: int
-) -> list[set[Move]]:
+def moves_seen(pool: Pool, words: Sequence[Word], samples: Sequence[int], cycles: int) -> list[set[Move]]:
     """For each word, its moves in runs that go on from the samples with no reset. It has at most 64 bits.
 
     A run starts with its sample's own inputs, goes on at random, and ends where it breaks a constraint.
     """
     system = pool.system
     start = pack(pool.latches(np.array(samples, dtype=np.intp)))
-    inputs = Noise(0)((cycles, system.circuit.inputs, start.shape[1]))
+    inputs = noise((cycles, system.circuit.inputs, start.shape[1]))
     inputs[0] = pack(np.array([pool.inputs(sample) for sample in samples]).T)
     for reset in system.resets:
         inputs[:, (reset >> 1) - 1] = ONES if reset & 1 else 0
     required = [system.counted, *system.circuit.constraints]
     bits = [system.literal(bit) for word in words for bit in word]
-    table = unpack(simulator.run(start, inputs, [*required, *bits]))[:, :, : len(samples)]
+    table = unpack(system.simulator.run(start, inputs, [*required, *bits]))[:, :, : len(samples)]
     going = np.logical_and.accumulate(table[:, : len(required)].all(axis=1))[1:]
     moves, row = [], len(required)
     for word in words:

@@ -1,24 +1,80 @@
-"""Which of the many states of a simulation are worth keeping."""
+"""What a simulation is to look for. The looking is in the kernel's `novelty.hpp`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from bisect import bisect
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from start_engine.circuit.simulate import Bits, Words, unpack
-from start_engine.cubes import Cube, value_cube
-from start_engine.reach.samples import Samples, lowest
-from start_engine.system import System
+from start_engine.circuit import _simulation as kernel
+from start_engine.circuit.simulate import Bits, Words
+from start_engine.cubes import Cube
+from start_engine.system import WIDEST_COUNTER, System
 
 NARROW = 12
 """Each value of a word is kept as long as only this many of its low bits vary."""
 _RARE = 4
-_WIDEST_COUNTER = 64
-_BEYOND_COUNTING = 1 << 24
-"""A word that gets this far in simulation was loaded, and did not count its way there."""
+_MOST_STORED = 64
+"""Of a large memory, only so many words are looked at, and only while a cube speaks of them."""
+
+
+class Layout:
+    """A system as the kernel sees it. A mark is twice a row of the pool's table, plus one if negated."""
+
+    def __init__(self, system: System) -> None:
+        self._marks = [0, *(2 * system.watched[x >> 1] + (x & 1) for x in system.literals)]
+        words = [self.marks(word) for word in system.every_word]
+        watched = [2 * variable for variable in system.watched]
+        self.outlook = kernel.Outlook(watched, system.counted, system.resets, words, len(system.words))
+        self.numbers = {
+            index: np.array(word[NARROW:], dtype=np.intp) >> 1
+            for index, word in enumerate(words)
+            if 1 < len(word) <= WIDEST_COUNTER and not system.is_stored(index)
+        }
+        """The words whose values are followed, each with the rows of its high bits."""
+        self.ordinary = np.ones(len(watched) + len(system.words), dtype=bool)
+        """The rows that are no part of a large memory."""
+        self.ordinary[[row for variable, row in system.watched.items() if variable in system.storage]] = False
+        self.ordinary[len(watched) :] = [not system.is_stored(word) for word in range(len(system.words))]
+        self._watched = len(watched)
+        self._state = {
+            *range(len(system.circuit.latches)),
+            *(x >> 1 for x in self._marks[: len(system.state) + 1]),
+        }
+
+    def marks(self, cube: Cube) -> list[int]:
+        return [self._marks[abs(bit)] ^ (bit < 0) for bit in cube]
+
+    def stops(self, marks: Iterable[int], *, counters_too: bool) -> list[int]:
+        """Those that a jump is to stop at. Any other bit of the state stops it by changing."""
+        watched = (mark for mark in marks if mark >> 1 < self._watched)
+        return [mark for mark in watched if counters_too or mark >> 1 not in self._state]
+
+
+layout_of = lru_cache(maxsize=4)(Layout)
+
+
+class Search(NamedTuple):
+    """The fields of the kernel's `Wishes` that say what is missing so far."""
+
+    unseen: list[int]
+    rare: list[int]
+    tallied: list[tuple[int, int, int]]
+    seen: bytes
+
+    def by_word(self, places: Iterable[int]) -> dict[int, list[int]]:
+        """The values at some places of `seen`."""
+        offsets, values = [offset for _, _, offset in self.tallied], defaultdict(list)
+        for place in places:
+            word, _, offset = self.tallied[bisect(offsets, place) - 1]
+            values[word].append(place - offset)
+        return dict(values)
 
 
 @dataclass
@@ -28,76 +84,46 @@ class Coverage:
     counts: NDArray[np.int64]
     """For each row of the table, how often it was clear and how often set."""
     values: dict[int, Bits]
-    """For each word that may still be narrow, the values seen in its low bits."""
+    """For some words, the values seen in their low bits."""
     peaks: dict[int, int]
-    """The largest value of each word that could be a counter."""
+    """The largest value of each wide word that could be a counter."""
 
     @classmethod
     def empty(cls, system: System) -> Coverage:
-        words = {index: word for index, word in enumerate(system.words) if 1 < len(word) <= _WIDEST_COUNTER}
-        return cls(
-            np.zeros((len(system.watched) + len(system.words), 2), dtype=np.int64),
-            {index: np.zeros(1 << min(len(word), NARROW), dtype=bool) for index, word in words.items()},
-            {index: -1 for index, word in words.items() if len(word) > NARROW},
-        )
+        wide = (word for word, high in layout_of(system).numbers.items() if len(high))
+        counts = np.zeros((len(system.watched) + len(system.words), 2), dtype=np.int64)
+        return cls(counts, {}, {word: 0 for word in wide if word < len(system.words)})
 
-    def add(self, samples: Samples, valid: Words) -> int:
+    def add(self, table: Words, valid: Words, values: dict[int, list[int]]) -> int:
         """Take in more states, and return how many row values and word values were new."""
-        before = np.count_nonzero(self.counts)
-        self.counts += _counts(samples, valid)
-        news = np.count_nonzero(self.counts) - before
-        for index, values in self._narrow_values(samples):
-            seen = self.values[index]
-            news -= np.count_nonzero(seen)
-            seen[values[unpack(valid)]] = True
-            news += np.count_nonzero(seen)
-        self.values = {
-            i: seen for i, seen in self.values.items() if not seen.all() and self._is_narrow(samples, i)
-        }
-        words = samples.system.words
-        peaks = ((index, max(known, samples.peak(words[index]))) for index, known in self.peaks.items())
-        self.peaks = {index: peak for index, peak in peaks if peak < _BEYOND_COUNTING}
+        news = -np.count_nonzero(self.counts)
+        ones = np.bitwise_count(table & valid).sum(axis=1, dtype=np.int64)
+        self.counts += np.column_stack((int(np.bitwise_count(valid).sum()) - ones, ones))
+        news += np.count_nonzero(self.counts)
+        for word, found in values.items():
+            seen = self.values.setdefault(word, np.zeros(1 << NARROW, dtype=bool))
+            news += len(found) - np.count_nonzero(seen[found])
+            seen[found] = True
         return int(news)
 
-    def select(self, samples: Samples, valid: Words, cubes: Sequence[Cube]) -> tuple[list[int], list[int]]:
-        """The samples that show something new, and those at the frontier: the best places to go on from."""
-        novel: set[int] = set()
-        frontier: set[int] = set()
-        counts = _counts(samples, valid)
-        for row, value in np.argwhere((self.counts < _RARE) & (counts > 0)).tolist():
-            found = samples.row(row, bool(value))
-            novel.update((lowest(found), found.bit_length() - 1))
-            if not self.counts[row, value]:
-                frontier.add(lowest(found))
-        places = np.flatnonzero(unpack(valid))
-        for index, values in self._narrow_values(samples):
-            fresh = places[~self.values[index][values[places]]]
-            firsts = fresh[np.unique(values[fresh], return_index=True)[1]].tolist()
-            novel.update(firsts)
-            frontier.update(firsts[:1], firsts[-1:], sorted(firsts)[-1:])
-        for index, known in self.peaks.items():
-            word = samples.system.words[index]
-            if (peak := samples.peak(word)) > known:
-                frontier.add(lowest(samples.where(value_cube(word, peak))))
-                # The value just below shows that the word counts, and so that its peak means something.
-                if below := samples.where(value_cube(word, peak - 1)):
-                    novel.add(lowest(below))
-        frontier.update(lowest(found) for cube in cubes if (found := samples.where(cube)))
-        return sorted(novel - frontier), sorted(frontier)
+    def search(self, system: System, cubes: Sequence[Cube]) -> Search:
+        layout = layout_of(system)
+        by_mark = np.where(layout.ordinary[:, None], self.counts[:, ::-1], _RARE).ravel()
+        rare = np.flatnonzero((by_mark > 0) & (by_mark < _RARE))
+        tallied, tables, offset = [], [], 0
+        for word in self._narrow_words(system, cubes):
+            bits = min(len(system.every_word[word]), NARROW)
+            seen = self.values[word][: 1 << bits] if word in self.values else np.zeros(1 << bits, dtype=bool)
+            if not seen.all():
+                tallied.append((word, bits, offset))
+                tables.append(seen.tobytes())
+                offset += len(seen)
+        return Search(np.flatnonzero(by_mark == 0).tolist(), rare.tolist(), tallied, b"".join(tables))
 
-    def _is_narrow(self, samples: Samples, index: int) -> bool:
-        high = samples.system.words[index][NARROW:]
-        return not any(samples.having(bit) and samples.having(-bit) for bit in high)
-
-    def _narrow_values(self, samples: Samples) -> Iterator[tuple[int, NDArray[np.uint16]]]:
-        system = samples.system
-        for index in self.values:
-            if self._is_narrow(samples, index):
-                rows = [system.watched[system.literal(bit) >> 1] for bit in system.words[index][:NARROW]]
-                shifts = np.arange(len(rows), dtype=np.uint16)[:, None]
-                yield index, np.bitwise_or.reduce(unpack(samples.table[rows]) << shifts, axis=0)
-
-
-def _counts(samples: Samples, valid: Words) -> NDArray[np.int64]:
-    ones = np.bitwise_count(samples.table & valid).sum(axis=1, dtype=np.int64)
-    return np.column_stack((samples.everything.bit_count() - ones, ones))
+    def _narrow_words(self, system: System, cubes: Sequence[Cube]) -> list[int]:
+        """A wide word is narrow once its high bits have been seen, and have kept their values."""
+        steady = (self.counts > 0).sum(axis=1) == 1
+        words = [word for word, high in layout_of(system).numbers.items() if steady[high].all()]
+        spoken_of = dict.fromkeys(word for cube in cubes for word in system.words_of(cube[:1]))
+        stored = [word for word in spoken_of if system.is_stored(word) and len(system.words[word]) <= NARROW]
+        return words + stored[:_MOST_STORED]

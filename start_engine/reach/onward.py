@@ -7,11 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from start_engine import budgets
-from start_engine.circuit.simulate import ONES, Bits, broadcast, unpack
+from start_engine.circuit.simulate import Bits, broadcast, unpack
 from start_engine.cubes import Cube, cube_of, value_cube
-from start_engine.reach.explore import Plan, simulate_lanes
 from start_engine.reach.novelty import NARROW
-from start_engine.reach.stimulus import Noise, restless_inputs
+from start_engine.reach.stimulus import restless_runs
 from start_engine.system import System, Word
 
 _FEW_VALUES = 16
@@ -25,13 +24,9 @@ class OnwardRuns:
     def __init__(self, system: System, starts: Bits, words: Sequence[Word], seed: int) -> None:
         """`starts` has a row of latch values for each. The `words` are watched."""
         self._words = words
-        cycles, noise, latches = budgets.TRAP_CYCLES, Noise(seed), broadcast(starts.T)[:, :, 0]
-        self._inputs = restless_inputs(system, cycles, len(starts), noise)
-        self._moved = np.full((cycles, len(starts)), ONES)
-        plan = Plan(latches, self._inputs[0], self._inputs[:0], self._moved[:0], cycles, 0, seed)
-        values = simulate_lanes(system.running_from(starts[0]), plan, self._inputs, self._moved, noise)
-        self._state = values[:, [system.watched[literal >> 1] for literal in system.state]]
-        self._state[:, [place for place, literal in enumerate(system.state) if literal & 1]] ^= ONES
+        latches = broadcast(starts.T)[:, :, 0]
+        runs = restless_runs(system, latches, budgets.TRAP_CYCLES, system.state, seed)
+        self._inputs, self._moved, self._state = runs
 
     def longest(self, start: int) -> Bits | None:
         """The inputs of the longest run, unless even that is short."""

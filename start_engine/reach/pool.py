@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from start_engine.circuit.simulate import Bits, Trace, Words, pack, unpack
+from start_engine.circuit.simulate import ONES, Bits, Trace, Words, pack, unpack
 from start_engine.cubes import Cube
-from start_engine.reach.explore import Run
+from start_engine.reach.explore import Pace, Plan, Run
 from start_engine.reach.novelty import Coverage
 from start_engine.reach.samples import Samples, as_set, members
 from start_engine.system import System
@@ -27,6 +27,25 @@ class _History:
     start: Words
     inputs: Words
     moved: Words
+    holds: NDArray[np.int64]
+
+    def trace(self, lane: int, rows: int) -> tuple[Bits, dict[int, int]]:
+        """The inputs and the holds of a lane's first rows."""
+        moved = _lane(self.moved[:rows], lane)
+        own = self.holds[(self.holds[:, 1] == lane) & (self.holds[:, 0] < rows)]
+        places = moved.cumsum()[own[:, 0]] - 1
+        holds = dict(zip(places.tolist(), own[:, 2].tolist(), strict=True))
+        return _lane(self.inputs[:rows], lane)[moved], holds
+
+    def cycles_before(self, rows: NDArray[np.intp], lanes: NDArray[np.intp]) -> NDArray[np.int64]:
+        """How many cycles each of some lanes has taken before a row."""
+        if not len(self.holds) and (self.moved == ONES).all():
+            return rows.astype(np.int64)
+        lengths = unpack(self.moved).astype(np.int64)
+        row, lane, cycles = self.holds[self.holds[:, 0] < len(lengths)].T
+        lengths[row, lane] = cycles
+        taken: NDArray[np.int64] = lengths.cumsum(axis=0)[rows, lanes] - lengths[rows, lanes]
+        return taken
 
 
 class Pool(Samples):
@@ -35,33 +54,38 @@ class Pool(Samples):
         super().__init__(system, np.zeros((len(self.coverage.counts), 0), dtype=np.uint64), 0)
         self.frontier: list[int] = []
         """The samples that showed something new, oldest first."""
+        self.remote = 0
+        """The samples that took a long wait for nothing but a counter's bits. No run goes on from them."""
         self._room = self.table
         self._histories: list[_History] = []
-        self._places = np.zeros((0, 4), dtype=np.intp)  # each sample's run, cycle, lane and depth
+        self._places = np.zeros((0, 4), dtype=np.int64)  # each sample's run, row, lane and depth
 
     @property
     def size(self) -> int:
         return len(self._places)
 
-    def add(self, run: Run, parents: NDArray[np.intp], start: Words) -> int:
+    def add(self, plan: Plan, parents: NDArray[np.intp], run: Run) -> int:
         """Keep a run whose lanes went on from the samples `parents`. Returns how much was new."""
-        if not len(run.places):
+        if not len(run.valid):
             return 0
-        valid = pack(np.ones(len(run.places), dtype=bool))
-        cycles, lanes = run.places.T
+        history = _History(parents, plan.start, run.inputs, run.moved, run.holds)
+        rows, lanes = run.places.T * unpack(run.valid)
         inherited = np.append(self._places[:, 3], 0)[parents]
-        depths = inherited[lanes] + unpack(run.moved).cumsum(axis=0, dtype=np.int32)[cycles, lanes] - 1
-        places = np.zeros((64 * len(valid), 4), dtype=np.intp)
-        places[: len(depths)] = np.column_stack(
-            (np.full_like(lanes, len(self._histories)), cycles, lanes, depths)
-        )
+        depths = inherited[lanes] + history.cycles_before(rows, lanes)
+        places = np.column_stack((np.full_like(lanes, len(self._histories)), rows, lanes, depths))
 
-        self.frontier += range(self.size, self.size + run.frontier)
-        self.everything |= as_set(valid) << self.size
+        added = as_set(run.valid) << self.size
+        self.everything |= added
+        if plan.pace is Pace.WINDING:
+            self.remote |= added
+        else:
+            self.frontier += (self.size + column for column in run.frontier)
         self._places = np.concatenate((self._places, places))
-        self._histories.append(_History(parents, start, run.inputs, run.moved))
+        self._histories.append(history)
         self._append(run.table)
-        return self.coverage.add(Samples(self.system, run.table, as_set(valid)), valid)
+        for word, peak in run.peaks:
+            self.coverage.peaks[word] = max(peak, self.coverage.peaks[word])
+        return self.coverage.add(run.table, run.valid, run.values)
 
     def _append(self, table: Words) -> None:
         used, needed = self.table.shape[1], self.table.shape[1] + table.shape[1]
@@ -90,8 +114,8 @@ class Pool(Samples):
 
     def inputs(self, sample: int, earlier: int = 0) -> Bits:
         """The inputs in the sample's own cycle, or up to so many cycles before it."""
-        run, cycle, lane, _ = self._places[sample].tolist()
-        return _lane(self._histories[run].inputs[max(cycle - earlier, 0)], lane)
+        run, row, lane, _ = self._places[sample].tolist()
+        return _lane(self._histories[run].inputs[max(row - earlier, 0)], lane)
 
     def ways_to(self, cubes: Iterable[Cube], most: int) -> list[Trace]:
         """Known runs into the cubes: the shortest, then a spread of others."""
@@ -105,14 +129,19 @@ class Pool(Samples):
         return [self.trace(sample) for sample in list(dict.fromkeys(chosen))[:most]]
 
     def trace(self, sample: int) -> Trace:
-        parts = [self.inputs(sample)[None]]
-        while True:
-            run, cycle, lane, _ = self._places[sample].tolist()
+        last, parts = self.inputs(sample), []
+        while sample != POWER_UP:
+            run, row, lane, _ = self._places[sample].tolist()
             history = self._histories[run]
-            parts.append(_lane(history.inputs[:cycle], lane)[_lane(history.moved[:cycle], lane)])
+            parts.append(history.trace(lane, row))
             sample = int(history.parents[lane])
-            if sample == POWER_UP:
-                return Trace(_lane(history.start, lane), np.concatenate(parts[::-1]))
+        holds: dict[int, int] = {}
+        begin = 0
+        for inputs, own in reversed(parts):
+            holds |= {begin + row: cycles for row, cycles in own.items()}
+            begin += len(inputs)
+        rows = np.concatenate([*(inputs for inputs, _ in reversed(parts)), last[None]])
+        return Trace(_lane(history.start, lane), rows, holds)
 
 
 def _lane(words: Words, lane: int) -> Bits:

@@ -24,6 +24,18 @@ def members(samples: int) -> NDArray[np.intp]:
     return np.flatnonzero(np.unpackbits(data, bitorder="little"))
 
 
+def member_at(samples: int, share: float) -> int:
+    """The member that about this share of a set comes before. It is far quicker than listing them."""
+    words = np.frombuffer(samples.to_bytes(-(-samples.bit_length() // 64) * 8, "little"), dtype=np.uint64)
+    totals = np.bitwise_count(words).cumsum()
+    rank = int(share * totals[-1])
+    place = int(totals.searchsorted(rank, "right"))
+    word = int(words[place])
+    for _ in range(int(totals[place]) - rank - 1):
+        word ^= 1 << word.bit_length() - 1
+    return 64 * place + word.bit_length() - 1
+
+
 def lowest(samples: int) -> int:
     return (samples & -samples).bit_length() - 1
 

@@ -1,64 +1,59 @@
-"""Random inputs. Uniform noise alone never fills a FIFO, so each lane drives each input in its own way."""
+"""Runs with random inputs. How each lane chooses them is in the kernel's `stimulus.hpp`."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from start_engine.circuit.simulate import ONES, Words
+from start_engine.circuit import _simulation as kernel
+from start_engine.circuit.simulate import ONES, Words, as_rows, blocks
 from start_engine.system import System
 
 _STRETCH = 16
+"""In a restless run, each lane changes its ways after so many cycles."""
 
 
-class Noise:
-    """Words of random bits."""
+class RestlessRuns(NamedTuple):
+    """Each is by cycle first, and by word of lanes last."""
 
-    def __init__(self, seed: int) -> None:
-        self._raw: Callable[..., Words] = np.random.SFC64(seed).random_raw
-
-    def __call__(self, shape: tuple[int, ...], one_in: int = 2) -> Words:
-        """Each bit is set once in `one_in` times, which is a power of two."""
-        words: Words = np.bitwise_and.reduce(self._raw((one_in.bit_length() - 1, *shape)), axis=0)
-        return words
+    inputs: Words
+    moved: Words
+    """The lanes that took each cycle. The others found no inputs that keep the constraints."""
+    values: Words
+    """Those of each literal. They are 0 in a lane that has not moved."""
 
 
-def mix(mask: Words, chosen: Words, otherwise: Words) -> Words:
-    return otherwise ^ (mask & (chosen ^ otherwise))
+def noise(shape: tuple[int, ...]) -> Words:
+    """Words of random bits, the same on each call."""
+    words: Words = np.random.SFC64(0).random_raw(shape)
+    return words
 
 
-def random_inputs(system: System, cycles: int, habit: Words, noise: Noise) -> Words:
-    """Values by cycle, input and word. `habit` holds inputs that each lane might do well to go on with.
-
-    Each input of each lane has a usual value, and leaves it never, seldom, or half of the time.
-    """
-    inputs, words = habit.shape
-    lanes, each, always = (1, words), (inputs, words), (cycles, inputs, words)
-    usual = mix(noise(lanes), habit, mix(noise(lanes, 4), noise(lanes), noise(each)))
-    drift = np.bitwise_xor.accumulate(
-        noise(always, 8) & (noise(always, 4) | noise(lanes)) & noise(lanes), axis=0
-    )
-    busy = mix(noise(lanes), noise(each, 8), noise(each)) | noise(lanes, 8)
-    restless = noise(each) & noise(lanes)
-    values: Words = usual ^ drift ^ (noise(always) & busy) ^ (noise(always, 8) & restless)
-    # A bus may set a delay or a length, and then only small numbers let anything happen.
-    all_small = noise(lanes, 4)
-    for bus in system.buses:
-        small = all_small | noise(lanes, 8)
-        values[:, list(bus[2:])] &= ~small
-        values[:, list(bus[:2])] &= ~(small & noise((2, words)))
-    for reset in system.resets:
-        asserted = noise((cycles, words), 32) & noise(lanes, 8)
-        values[:, (reset >> 1) - 1] = asserted ^ ONES if reset & 1 else asserted
-    return values
+@lru_cache(maxsize=4)
+def environment_of(system: System) -> kernel.Environment:
+    circuit, constrained = system.circuit, []
+    for constraint in circuit.constraints:
+        cone = circuit.cone([constraint], across_latches=False)
+        constrained.append(sorted(variable - 1 for variable in cone if variable < circuit.first_latch))
+    return kernel.Environment(circuit.constraints, constrained, system.resets, system.buses)
 
 
-def restless_inputs(system: System, cycles: int, words: int, noise: Noise) -> Words:
-    """Random inputs in which each lane changes its ways every few cycles, and no reset is asserted."""
-    shape = (system.circuit.inputs, words)
-    stretches = [random_inputs(system, _STRETCH, noise(shape), noise) for _ in range(0, cycles, _STRETCH)]
-    values: Words = np.concatenate(stretches)[:cycles]
-    for reset in system.resets:
-        values[:, (reset >> 1) - 1] = ONES if reset & 1 else 0
-    return values
+def restless_runs(
+    system: System, start: Words, cycles: int, literals: Sequence[int] = (), seed: int = 0
+) -> RestlessRuns:
+    """Go on from some latch values with no reset."""
+    start, words = np.array(start, order="C"), start.shape[1]
+    inputs = np.zeros((cycles, system.circuit.inputs, words), dtype=np.uint64)
+    inputs[0] = noise(inputs.shape[1:])
+    moved = np.full((cycles, words), ONES)
+    values = np.empty((cycles, len(literals), words), dtype=np.uint64)
+    calm = system.assuming((*system.circuit.constraints, *(reset ^ 1 for reset in system.resets)))
+    environment = environment_of(calm if system.circuit.constraints else system)
+    for block in blocks(words):
+        lanes = start[:, block], as_rows(inputs)[:, block], moved[:, block]
+        plan = kernel.Plan(*lanes, 0, (), 0, obeys=True, seed=seed + block.start, stretch=_STRETCH)
+        kernel.record(system.simulator.netlist, environment, plan, literals, as_rows(values)[:, block])
+    return RestlessRuns(inputs, moved, values)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from start_engine import budgets
-from start_engine.circuit.simulate import Simulator, Trace, Words, broadcast, unpack
+from start_engine.circuit.simulate import Trace, Words, broadcast, unpack
 from start_engine.cubes import Cube, cube_of
-from start_engine.reach.stimulus import Noise, restless_inputs
+from start_engine.reach.stimulus import restless_runs
 from start_engine.search.pairing import Pairing
 from start_engine.system import System
 
@@ -38,7 +38,9 @@ def first_difference(
 
 def _after(pairing: Pairing, trace: Trace) -> Difference | None:
     ours, theirs = pairing.ours, pairing.theirs
-    tail = restless_inputs(theirs, budgets.DIFFERENCE_CYCLES, 1, Noise(0))
+    if (latches := theirs.simulator.latches_after(trace)) is None:
+        return None
+    tail = restless_runs(theirs, broadcast(latches), budgets.DIFFERENCE_CYCLES).inputs
     # The second word of lanes has the other undefined values. A difference must not depend on those.
     their_inputs = np.repeat(np.concatenate((broadcast(trace.inputs), tail)), 2, axis=2)
     undriven = sorted(set(range(theirs.circuit.inputs)) - set(pairing.inputs.values()))
@@ -61,13 +63,14 @@ def _after(pairing: Pairing, trace: Trace) -> Difference | None:
     bit = their_bits[place]
     is_set = unpack(their_values[cycle, place, :1])[lane]
     inputs = unpack(their_inputs[: cycle + 1, :, :1])[:, :, lane]
-    return Difference(Trace(trace.start, inputs), cube_of([bit if is_set else -bit]))
+    return Difference(Trace(trace.start, inputs, trace.holds), cube_of([bit if is_set else -bit]))
 
 
 def _run(system: System, trace: Trace, inputs: Words, bits: list[int]) -> tuple[Words, Words]:
     """The bits' values by cycle, and the lanes that count in each cycle."""
     literals = [system.counted, *system.circuit.constraints, *map(system.literal, bits)]
-    values = Simulator(system.circuit).run(np.repeat(broadcast(trace.start), 2, axis=1), inputs, literals)
+    start = np.repeat(broadcast(trace.start), 2, axis=1)
+    values = system.simulator.run(start, inputs, literals, trace.holds, lawful=True)
     first_bit = len(literals) - len(bits)
     allowed = np.bitwise_and.accumulate(np.bitwise_and.reduce(values[:, 1:first_bit], axis=1))
     return values[:, first_bit:], allowed & values[:, 0]

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from start_engine.circuit.aig import FALSE, Builder, Latch
-from start_engine.circuit.simulate import Simulator, Trace
+from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube, cube_of
 from start_engine.system import System
 
@@ -54,17 +54,13 @@ class Pairing:
         inputs[:, list(self.inputs.values())] = trace.inputs[:, list(self.inputs)]
         start = np.array([bool(latch.reset) for latch in self.theirs.circuit.latches], dtype=bool)
         start[list(self._unset.values())] = trace.start[list(self._unset)]
-        return Trace(start, inputs)
+        return Trace(start, inputs, trace.holds)
 
     def last_values(self, trace: Trace, bits: list[int]) -> list[bool]:
         """What their side holds in place of our bits at the end of our trace."""
         literals = [self.theirs.literal(self.bits[bit]) for bit in bits]
-        values: list[bool] = self._simulator.replay(self.trace(trace), literals)[-1].tolist()
+        values: list[bool] = self.theirs.simulator.replay(self.trace(trace), literals)[-1].tolist()
         return values
-
-    @cached_property
-    def _simulator(self) -> Simulator:
-        return Simulator(self.theirs.circuit)
 
     @cached_property
     def _unset(self) -> dict[int, int]:

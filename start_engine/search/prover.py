@@ -16,8 +16,8 @@ from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.errors import JobLost, ToolError
 from start_engine.proof.prove import Method, Outcome, prove
-from start_engine.reach.explore import Plan, explore
-from start_engine.reach.plans import MOST_LANES, Planner
+from start_engine.reach.explore import Pace, Plan, explore
+from start_engine.reach.plans import MOST_TRACES, Planner
 from start_engine.reach.pool import Pool
 from start_engine.search.ledger import Ledger, Origin
 from start_engine.search.tasks import together
@@ -137,15 +137,15 @@ class Prover:
 
         await together(*(drain() for _ in range(self.workers.count + 1)))
 
-    async def wander(self, cycles: int | None = None, line: str = "simulation") -> int:
+    async def wander(self, cycles: int | None = None, pace: Pace = Pace.PLAIN, line: str = "simulation") -> int:
         """One batch of random simulation. Returns how much it found that was new."""
-        return await self._simulate(*self.planner.wander(cycles or self.planner.cycles), line)
+        return await self._simulate(*self.planner.wander(cycles or self.planner.cycles, pace), line)
 
     async def follow(self, traces: Sequence[Trace]) -> None:
         """Take the traces' last states into the pool, with whatever lies near them."""
         ordered = sorted(traces, key=len)
-        for begin in range(0, len(ordered), MOST_LANES):
-            await self._simulate(*self.planner.follow(ordered[begin : begin + MOST_LANES]))
+        for begin in range(0, len(ordered), MOST_TRACES):
+            await self._simulate(*self.planner.follow(ordered[begin : begin + MOST_TRACES]))
 
     async def _simulate(self, plan: Plan, parents: NDArray[np.intp], line: str = "simulation") -> int:
         wanted = list(self.ledger.open)
@@ -154,7 +154,7 @@ class Prover:
         ]  # The oldest and the newest are watched.
         job = partial(explore, self.system, plan, self.pool.coverage, wanted)
         run = await self.run(line, "A simulation", budgets.SIMULATION_SECONDS, job, vital=True)
-        return self.pool.add(run, parents, plan.start) if run else 0
+        return self.pool.add(plan, parents, run) if run else 0
 
     async def decide(
         self, cubes: Iterable[Cube], origin: Origin, *, simulate: bool = False, attempts: int = FIRST_ATTEMPTS
@@ -239,10 +239,10 @@ class Prover:
 
     async def _refute(self, traces: dict[Cube, Trace]) -> None:
         """The first run leaves lanes spare to vary its traces, and that often settles the other cubes too."""
-        lanes = MOST_LANES // 4
+        lanes = MOST_TRACES // 4
         while unseen := [cube for cube in traces if not self.pool.where(cube)]:
             await self.follow([traces.pop(cube) for cube in unseen[:: math.ceil(len(unseen) / lanes)]])
-            lanes = MOST_LANES
+            lanes = MOST_TRACES
 
     def _budget(self, seconds: float, rung: int, cubes: int) -> float:
         """A first attempt leaves time for the others. No attempt is so short that ABC cannot start."""

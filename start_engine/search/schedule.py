@@ -126,6 +126,6 @@ async def _simulate_while_it_pays(prover: Prover) -> None:
         known = len(prover.pool.frontier)
         if run % budgets.LONG_RUN_EVERY == 0:
             cycles = min(2 * cycles, planner.most_cycles, budgets.LONGEST_RUN)
-        await prover.wander(cycles if run % budgets.LONG_RUN_EVERY == 0 else None, _BACKGROUND)
+        await prover.wander(cycles if run % budgets.LONG_RUN_EVERY == 0 else None, line=_BACKGROUND)
         ledger.still_open(stubborn)
         quiet = 0 if len(prover.pool.frontier) > known else quiet + 1

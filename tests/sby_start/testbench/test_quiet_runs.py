@@ -51,7 +51,7 @@ def test_an_exposing_test_sets_only_what_it_needs_and_still_tells_the_designs_ap
 
 @pytest.mark.parametrize(
     ("changeable", "undefined", "steps", "left"),
-    [([0, 1], [], 1000, 1), ([0], [1], 1000, 2), ([0, 1], [], 0, 2)],
+    [([0, 1], [], 10**7, 1), ([0], [1], 10**7, 2), ([0, 1], [], 0, 2)],
     ids=["one of two is enough", "an undefined value is not relied on", "no work is allowed"],
 )
 def test_a_run_keeps_what_it_needs(changeable, undefined, steps, left):

@@ -1,0 +1,184 @@
+// The loop of every simulation: scripted cycles, then random ones, each shown to an observer.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+
+#include "stimulus.hpp"
+#include "timers.hpp"
+
+namespace simulation {
+
+// In one row of its run, a lane keeps its inputs for so many cycles. The observer sees only the first.
+struct Hold {
+  Index row, lane;
+  Word cycles;
+};
+
+struct Plan {
+  Rows start;   // by latch
+  Rows inputs;  // by row and input. The script is there already, and else the first row holds a habit.
+  Rows moved;   // by row, the lanes that take it. Those that break a constraint are taken out.
+  Index scripted;
+  std::vector<Hold> holds;  // of the script, in order
+  bool obeys;               // Whether a lane stands still where it would break a constraint.
+  bool may_reset;
+  Word seed;
+  Index stretch;  // The lanes change their ways after so many random rows.
+  Index waiters;  // So many lanes jump over the timers that they come across.
+  Word effort;    // The most cycles that are simulated for one lane at a time, in all holds and waits.
+};
+
+template <class Observer>
+class Run {
+ public:
+  Run(const Netlist& netlist, const Environment& environment, const Plan& plan, Observer& observer)
+      : netlist_(netlist),
+        environment_(environment),
+        plan_(plan),
+        observer_(observer),
+        machine_(netlist, joined(observer.literals(), environment.constraints)),
+        stimulus_(environment, netlist.inputs, plan.seed, plan.may_reset),
+        before_(netlist.inputs) {}
+
+  // Returns the holds as they were taken.
+  std::vector<Hold> go() {
+    for (Index latch = 0; latch < netlist_.next.size(); ++latch) machine_.latch(latch) = plan_.start.load(latch);
+    for (Index row = 0; row < plan_.moved.count && !(plan_.waiters && effort_left() == 0); ++row) {
+      Lanes moving = plan_.moved.load(row);
+      if (row < plan_.scripted || row == 0)
+        for (Index index = 0; index < netlist_.inputs; ++index)
+          machine_.input(index) = plan_.inputs.load(std::size_t{row} * netlist_.inputs + index);
+      if (row < plan_.scripted) machine_.evaluate();
+      else improvise(row);
+      if (plan_.obeys) {
+        for (Literal constraint : environment_.constraints) moving &= machine_.value(constraint);
+        plan_.moved.store(row, moving);
+      }
+      observer_.see(machine_, moving & ~lost_);
+      const Lanes jumped = row < plan_.scripted ? hold(row, moving) : wait(row, moving);
+      machine_.clock(moving & ~jumped);
+    }
+    return taken_;
+  }
+
+ private:
+  static constexpr int RETRIES = 4;
+  // Lanes wait in every eighth row. Most then keep their inputs until the timer has done its work.
+  static constexpr Index WAIT_EVERY = 8, LINGERING = 4;
+  // Cycles to find a plain timer in, and one behind prescalers. Few waits are so patient.
+  static constexpr Index GLANCE = 8, STUDY = 400, PATIENT_EVERY = 61;
+
+  static Literals joined(Literals first, const Literals& second) {
+    first.insert(first.end(), second.begin(), second.end());
+    return first;
+  }
+
+  void improvise(Index row) {
+    if ((row - plan_.scripted) % plan_.stretch == 0) stimulus_.change_ways(machine_);
+    if (!environment_.constraints.empty())
+      for (Index index = 0; index < netlist_.inputs; ++index) before_[index] = machine_.input(index);
+    stimulus_.drive(machine_, row % WAIT_EVERY < LINGERING ? lingering_ : Lanes{});
+    for (int attempt = 0;; ++attempt) {
+      machine_.evaluate();
+      if (attempt == RETRIES || !mend(attempt)) break;
+    }
+    for (Index index = 0; index < netlist_.inputs; ++index)
+      plan_.inputs.store(std::size_t{row} * netlist_.inputs + index, machine_.input(index));
+  }
+
+  // Give other inputs to the lanes that break a constraint, if there are any.
+  bool mend(int attempt) {
+    bool mended = false;
+    for (Index place = 0; place < environment_.constraints.size(); ++place)
+      if (const Lanes broken = ~machine_.value(environment_.constraints[place]); broken.any()) {
+        stimulus_.mend(machine_, place, broken, attempt, before_.data());
+        mended = true;
+      }
+    return mended;
+  }
+
+  // Both of these return the lanes whose latches they have moved on.
+  Lanes hold(Index row, const Lanes& moving) {
+    Lanes jumped;
+    for (; next_hold_ < plan_.holds.size() && plan_.holds[next_hold_].row == row; ++next_hold_) {
+      const auto [_, lane, cycles] = plan_.holds[next_hold_];
+      if (!moving.has(lane) || lost_.has(lane)) continue;
+      const Word taken = jump(row, lane, [&](Bits& latches, const Bits& inputs) {
+        if (std::tie(latches, inputs, cycles) != std::tie(last_.from, last_.inputs, last_.wanted)) {
+          last_ = {latches, inputs, latches, cycles, 0};
+          last_.taken = timers_->hold(last_.to, inputs, cycles, effort_left());
+        }
+        latches = last_.to;
+        return last_.taken;
+      });
+      jumped.put(lane, taken);
+      lost_.put(lane, taken < cycles);
+    }
+    return jumped;
+  }
+
+  Lanes wait(Index row, const Lanes& moving) {
+    Lanes jumped;
+    if (!plan_.waiters || row % WAIT_EVERY) return jumped;
+    const Literals stops = observer_.unseen();
+    for (Index lane = 0; lane < plan_.waiters; ++lane) {
+      const bool patient = ++waits_ % PATIENT_EVERY == 0;
+      auto waiting = [&](Bits& latches, const Bits& inputs) {
+        return timers_->wait(latches, inputs, stops, patient, patient ? STUDY : GLANCE);
+      };
+      if (moving.has(lane)) jumped.put(lane, jump(row, lane, waiting));
+    }
+    lingering_ = jumped & ~stimulus_.noise(8);
+    return jumped;
+  }
+
+  template <class Move>
+  [[gnu::noinline]] Word jump(Index row, Index lane, Move move) {
+    if (!timers_) timers_.emplace(netlist_, environment_.constraints);
+    Bits latches(netlist_.next.size()), inputs(netlist_.inputs);
+    for (Index index = 0; index < latches.size(); ++index) latches[index] = machine_.latch(index).has(lane);
+    for (Index index = 0; index < inputs.size(); ++index) inputs[index] = machine_.input(index).has(lane);
+    const Word cycles = move(latches, inputs);
+    for (Index index = 0; cycles && index < latches.size(); ++index) machine_.latch(index).put(lane, latches[index]);
+    if (cycles > 1) taken_.push_back({row, lane, cycles});
+    return cycles;
+  }
+
+  Word effort_left() const { return plan_.effort - std::min(plan_.effort, timers_ ? timers_->steps : 0); }
+
+  const Netlist& netlist_;
+  const Environment& environment_;
+  const Plan& plan_;
+  Observer& observer_;
+  Machine machine_;
+  Stimulus stimulus_;
+  std::vector<Lanes> before_;
+  Lanes lost_, lingering_;  // A lane is lost once a hold of its script could not be taken whole.
+  std::optional<Timers> timers_;
+  std::vector<Hold> taken_;
+  std::size_t next_hold_ = 0, waits_ = 0;
+  struct {
+    Bits from, inputs, to;
+    Word wanted = 0, taken = 0;
+  } last_;  // Neighbouring lanes often hold alike.
+};
+
+// The observer that writes down some literals in every row. They are 0 in a lane that is not seen.
+class Recorder {
+ public:
+  Recorder(const Literals& literals, const Rows& values) : literals_(literals), values_(values) {}
+
+  const Literals& literals() const { return literals_; }
+  Literals unseen() const { return {}; }
+  void see(Machine& machine, const Lanes& lanes) {
+    for (Literal literal : literals_) values_.store(written_++, machine.value(literal) & lanes);
+  }
+
+ private:
+  const Literals& literals_;
+  const Rows& values_;
+  std::size_t written_ = 0;
+};
+
+}  // namespace simulation
