@@ -34,6 +34,8 @@ class System:
     """Input literals that reset the circuit when true. They only guide the search."""
     buses: tuple[tuple[int, ...], ...] = ()
     """The indexes of inputs that form a number, least significant first. They too only guide the search."""
+    undefined: tuple[int, ...] = ()
+    """The indexes of inputs that no port drives. Simulation spends less on them."""
     events: tuple[int, ...] = ()
     """More literals for simulation to watch, and to steer towards when they are rare."""
     storage: frozenset[int] = frozenset()

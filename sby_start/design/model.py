@@ -83,6 +83,7 @@ class DesignModel:
             buses=tuple(
                 tuple(i for i in port.inputs if i is not None) for port in symbols.inputs if _is_bus(port)
             ),
+            undefined=tuple(sorted(set(range(circuit.inputs)).difference(self.driven.values()))),
             events=(*map(self.literal, events), *self.covers),
             storage=frozenset(self.literal(probe) >> 1 for register in stored for probe in register.bits),
             signals=(

@@ -58,8 +58,7 @@ def _changeable(design: DesignModel) -> list[list[int]]:
 def _demand(
     design: DesignModel, trace: Trace, inputs: Mapping[int, int], kept: Mapping[int, Sequence[int]]
 ) -> Demand:
-    undefined = sorted(set(range(design.system.circuit.inputs)).difference(design.driven.values()))
-    return Demand(design.system.simulator, trace, inputs, undefined, kept)
+    return Demand(design.system.simulator, trace, inputs, design.system.undefined, kept)
 
 
 def _nearest_watched(design: DesignModel, trace: Trace, watched: Sequence[Pattern]) -> list[int]:

@@ -19,6 +19,8 @@ class Netlist:
 class Environment:
     def __init__(
         self,
+        driven: _Numbers,
+        sources: _Numbers,
         constraints: _Numbers,
         constrained: Sequence[_Numbers],
         resets: _Numbers,

@@ -48,7 +48,9 @@ class Trace:
 def pack(bits: Bits) -> Words:
     """Pack the last axis into words, padding with zeros."""
     packed = np.zeros((*bits.shape[:-1], -(-bits.shape[-1] // 64) * 8), dtype=np.uint8)
-    packed[..., : -(-bits.shape[-1] // 8)] = np.packbits(bits, axis=-1, bitorder="little")
+    packed[..., : -(-bits.shape[-1] // 8)] = np.packbits(
+        np.ascontiguousarray(bits), axis=-1, bitorder="little"
+    )
     return packed.view(np.uint64)
 
 
@@ -139,5 +141,6 @@ class Simulator:
         moving = np.full((len(inputs), rows.shape[1]), ONES)
         effort = budgets.REPLAY_GATES // self.circuit.variables
         plan = kernel.Plan(start, rows, moving, len(inputs), holds, effort)
-        environment = kernel.Environment(self.circuit.constraints if lawful else (), (), (), ())
+        every, constraints = list(range(self.circuit.inputs)), self.circuit.constraints if lawful else ()
+        environment = kernel.Environment(every, every, constraints, (), (), ())
         kernel.record(self.netlist, environment, plan, literals, as_rows(values)[:, block])

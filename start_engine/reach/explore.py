@@ -17,7 +17,7 @@ from start_engine.circuit import _simulation as kernel
 from start_engine.circuit.simulate import ONES, Words, as_rows, unpack
 from start_engine.cubes import Cube
 from start_engine.reach.novelty import Coverage, layout_of
-from start_engine.reach.stimulus import environment_of
+from start_engine.reach.stimulus import wiring_of
 from start_engine.system import System
 
 Hold = tuple[int, int, int]
@@ -33,29 +33,37 @@ class Pace(Enum):
 
 
 @dataclass(frozen=True)
+class Script:
+    """The lanes' scripts all end in the same row."""
+
+    inputs: Words
+    """By row, input and word."""
+    begun: Words
+    """By row and word, the lanes whose script has begun. The others wait."""
+    holds: Sequence[Hold]
+    traces: int
+    """So many lanes have a script whose last state is wanted."""
+
+
+@dataclass(frozen=True)
 class Plan:
     start: Words
     """The latches of each lane."""
-    habit: Words
-    """Inputs that each lane may go on with, if there is no script."""
-    script: Words
-    """Inputs by row, input and word. The lanes' scripts all end in the same row."""
-    scripted: Words
-    """By row and word, the lanes whose script has begun. The others wait."""
+    opening: Script | Words
+    """A script, or else the inputs that each lane may go on with."""
     cycles: int
     """How many random rows follow."""
     seed: int
     room: int
     """For how many more states the pool has room."""
-    holds: Sequence[Hold] = ()
-    traces: int = 0
-    """So many lanes have a script whose last state is wanted."""
     pace: Pace = Pace.PLAIN
 
 
 @dataclass(frozen=True)
 class Run:
     inputs: Words
+    columns: NDArray[np.intp]
+    """Where each of the circuit's inputs is among those."""
     moved: Words
     """By row and word, the lanes that took the row."""
     holds: NDArray[np.int64]
@@ -74,49 +82,57 @@ class Run:
 
 def explore(system: System, plan: Plan, coverage: Coverage, cubes: Sequence[Cube]) -> Run:
     """Simulate, and keep the scripts' last states, the novel states, and one in each of `cubes`."""
-    scripted, words, variables = len(plan.script), plan.start.shape[1], system.circuit.variables
-    inputs = np.empty((scripted + plan.cycles, system.circuit.inputs, words), dtype=np.uint64)
+    opening, words = plan.opening, plan.start.shape[1]
+    script = opening if isinstance(opening, Script) else None
+    scripted, wiring = len(script.inputs) if script else 0, wiring_of(system, shared=not script)
+    inputs = np.empty((scripted + plan.cycles, len(wiring.driven), words), dtype=np.uint64)
     moved = np.full((len(inputs), words), ONES)
-    inputs[0], inputs[:scripted], moved[:scripted] = plan.habit, plan.script, plan.scripted
+    if isinstance(opening, Script):
+        inputs[:scripted], moved[:scripted] = opening.inputs, opening.begun
+    else:
+        inputs[0] = opening[wiring.driven]
+
     plain = plan.pace is Pace.PLAIN
-    effort = (budgets.REPLAY_GATES if plain else budgets.WAITING_GATES) // (variables + budgets.JUMP_GATES)
-    waiters = 0 if plain else min(max(effort // plan.cycles, 4), 64 * words)
+    gates = budgets.REPLAY_GATES if plain else budgets.WAITING_GATES
+    effort = gates // (system.circuit.variables + budgets.JUMP_GATES)
     lanes = kernel.Plan(
         np.array(plan.start, order="C"),
         as_rows(inputs),
         moved,
         scripted,
-        plan.holds,
+        script.holds if script else (),
         effort,
         obeys=True,
         may_reset=True,
         seed=plan.seed,
         stretch=budgets.STEADY_CYCLES,
-        waiters=waiters,
+        waiters=0 if plain else min(max(effort // plan.cycles, 4), 64 * words),
     )
     layout, search = layout_of(system), coverage.search(system, cubes)
     wishes = kernel.Wishes(
         unseen=search.unseen,
         rare=search.rare,
-        stops=layout.stops(search.unseen, counters_too=plan.pace is Pace.WINDING) if waiters else (),
+        stops=() if plain else layout.stops(search.unseen, counters_too=plan.pace is Pace.WINDING),
         tallied=search.tallied,
         seen=search.seen,
         peaks=list(coverage.peaks.items()),
         cubes=[layout.marks(cube) for cube in cubes],
-        script_end=scripted - 1 if scripted else len(inputs),
-        traces=plan.traces,
-        fill_every=_fill_every(plan) if plain else 0,
+        script_end=max(scripted - 1, 0),
+        traces=script.traces if script else 0,
+        fill_every=_fill_every(len(inputs), plan.room) if plain else 0,
         most=max(plan.room // 4, budgets.FEWEST_KEPT),
     )
     table, valid, places, frontier, values, peaks, holds = kernel.explore(
-        system.simulator.netlist, environment_of(system), lanes, layout.outlook, wishes
+        system.simulator.netlist, wiring.environment, lanes, layout.outlook, wishes
     )
+
     kept = np.frombuffer(valid, dtype=np.uint64)
     where = np.frombuffer(places, dtype=np.uint32).reshape(-1, 2).astype(np.intp)
     needed = int(where[unpack(kept), 0].max(initial=-1)) + 1
     return Run(
-        inputs[:needed].copy(),
-        moved[:needed].copy(),
+        inputs[:needed],
+        wiring.columns,
+        moved[:needed],
         np.array(holds, dtype=np.int64).reshape(-1, 3),
         np.frombuffer(table, dtype=np.uint64).reshape(len(kept), len(coverage.counts)).T,
         kept,
@@ -127,7 +143,7 @@ def explore(system: System, plan: Plan, coverage: Coverage, cubes: Sequence[Cube
     )
 
 
-def _fill_every(plan: Plan) -> int:
-    """Ordinary states refute relations. They take a small share of the room that is left."""
-    groups = min(plan.room // (32 * 64), budgets.MOST_FILLED // 64)
-    return -(-(len(plan.script) + plan.cycles) // groups) if groups > 0 and plan.cycles <= 256 else 0
+def _fill_every(rows: int, room: int) -> int:
+    """Ordinary states refute relations. Short runs give them a small share of the room that is left."""
+    groups = min(room // 32, budgets.MOST_FILLED) // 64
+    return -(-rows // groups) if groups > 0 and rows <= budgets.STEADY_CYCLES else 0

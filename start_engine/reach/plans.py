@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from start_engine import budgets
-from start_engine.circuit.simulate import LANES, Bits, Trace, pack
-from start_engine.reach.explore import Hold, Pace, Plan
+from start_engine.circuit.simulate import LANES, ONES, Bits, Trace, Words, broadcast, pack
+from start_engine.reach.explore import Hold, Pace, Plan, Script
 from start_engine.reach.pool import POWER_UP, Pool
 from start_engine.reach.samples import member_at
+from start_engine.reach.stimulus import wiring_of
 
 MOST_TRACES = LANES // 2
 _TWINS = 4
@@ -29,8 +29,12 @@ class Planner:
     def __init__(self, pool: Pool, seed: int) -> None:
         self._pool = pool
         self._circuit = circuit = pool.system.circuit
+        self._set = np.array([bool(latch.reset) for latch in circuit.latches], dtype=bool)
+        self._unset = np.flatnonzero([latch.reset is None for latch in circuit.latches])
         self.reseed(seed)
-        fitting = budgets.RECORDED_WORDS * 64 // (LANES * (circuit.inputs + 1))
+        fitting = (
+            budgets.RECORDED_WORDS * 64 // (LANES * (len(wiring_of(pool.system, shared=True).driven) + 1))
+        )
         self.cycles = min(max(min(budgets.SHORT_RUN_GATES // circuit.variables, fitting), 32), 128)
         """The length of an ordinary run."""
         longest = min(budgets.LONG_RUN_GATES // circuit.variables, fitting, budgets.LONGEST_RUN)
@@ -43,24 +47,25 @@ class Planner:
 
     def wander(self, cycles: int, pace: Pace = Pace.PLAIN) -> Planned:
         """Most lanes go on from the newest and the rarest states, and the others from power-up."""
-        pool, random, places = self._pool, self._random, LANES // _TWINS
-        start, parents = self._power_up(LANES), np.full(LANES, POWER_UP)
-        habit = random.random((self._circuit.inputs, LANES), dtype=np.float32) < 0.5
+        pool, random, starts = self._pool, self._random, LANES // _TWINS
+        start, parents = np.tile(self._power_up(starts), _TWINS), np.full(starts, POWER_UP)
+        habit = random.integers(2, size=(starts, self._circuit.inputs), dtype=bool)
         if pool.frontier:
-            ages = random.geometric(1 / 16, places * 3 // 8).clip(max=len(pool.frontier))
+            ages = random.geometric(1 / 16, starts * 3 // 8).clip(max=len(pool.frontier))
             newest = [pool.frontier[-age] for age in ages.tolist()]
-            forks = np.concatenate((newest, self.rare_samples(places * 3 // 8)))
-            earlier = random.integers(-6, 8, len(forks)).clip(min=0)
+            forks = np.concatenate((newest, self.rare_samples(starts * 3 // 8)))
             # Only the first lanes may get to wait, so each kind of start is spread over all.
-            lanes = random.permutation(places)[: len(forks)] + places * np.arange(_TWINS)[:, None]
-            parents[lanes], start[:, lanes] = forks, pool.latches(forks)[:, None]
-            habit[:, lanes] = np.array(list(map(pool.inputs, forks, earlier))).T[:, None]
+            lanes = random.permutation(starts)[: len(forks)]
+            parents[lanes] = forks
+            earlier = random.integers(-6, 8, len(forks)).clip(min=0)
+            habit[lanes] = list(map(pool.inputs, forks.tolist(), earlier.tolist()))
+            forked = np.tile(pack(parents != POWER_UP), _TWINS)
+            start = start & ~forked | np.tile(pack(pool.latches(parents.clip(min=0))), _TWINS) & forked
+        habit = np.tile(habit, (_TWINS, 1))
         if self._telling_inputs:
             drawn = random.integers(len(self._telling_inputs), size=LANES // 2).tolist()
-            habit[:, ::2] = np.array([self._telling_inputs[index] for index in drawn]).T
-        script = np.zeros((0, self._circuit.inputs, LANES), dtype=bool)
-        plan = self._plan(start, habit, script, np.zeros((0, LANES), dtype=bool), cycles)
-        return replace(plan, pace=pace), parents
+            habit[LANES // 2 :] = [self._telling_inputs[index] for index in drawn]
+        return Plan(start, pack(habit.T), cycles, self._seed(), self._room, pace), np.tile(parents, _TWINS)
 
     def follow(self, traces: Sequence[Trace]) -> Planned:
         """Each of at most `MOST_TRACES` traces has a lane. Spare lanes repeat one, slightly changed."""
@@ -83,9 +88,10 @@ class Planner:
             flips = random.random((len(spare), self._circuit.inputs)) < rates
             flips[:, [(reset >> 1) - 1 for reset in self._pool.system.resets]] = False
             spare ^= flips[:, None]
-        by_row = script.transpose(1, 2, 0)
-        plan = self._plan(start, by_row[-1], by_row, scripted, self.cycles // 2)
-        return replace(plan, holds=sorted(holds), traces=len(traces)), np.full(lanes, POWER_UP)
+        opening = Script(pack(script.transpose(1, 2, 0)), pack(scripted), sorted(holds), len(traces))
+        return Plan(pack(start), opening, self.cycles // 2, self._seed(), self._room), np.full(
+            lanes, POWER_UP
+        )
 
     def rare_samples(self, count: int) -> NDArray[np.intp]:
         """Samples drawn so that a watched value weighs the more, the less often it has been seen."""
@@ -100,15 +106,18 @@ class Planner:
             drawn.append(member_at(pool.row(row >> 1, bool(row & 1)) & near or near, share))
         return np.array(drawn, dtype=np.intp)
 
-    def _power_up(self, lanes: int) -> Bits:
-        resets = [latch.reset for latch in self._circuit.latches]
-        start = np.repeat(np.array([bool(reset) for reset in resets], dtype=bool)[:, None], lanes, axis=1)
-        unset = [index for index, reset in enumerate(resets) if reset is None]
-        density = self._random.choice([0.0, 0.1, 0.5, 0.5, 0.9, 1.0], lanes)
-        start[unset] = self._random.random((len(unset), lanes), dtype=np.float32) < density
+    def _power_up(self, lanes: int) -> Words:
+        """A latch with no initial value is set in none of the lanes, in some, in most or in all."""
+        start = broadcast(self._set).repeat(lanes // 64, axis=1)
+        first, second, third = self._random.bit_generator.random_raw((3, len(self._unset), lanes // 64))
+        rare, style = first & second & third, self._random.integers(6, size=lanes)
+        for index, values in enumerate((rare, first, second, ~rare, ONES)):
+            start[self._unset] |= values & pack(style == index)
         return start
 
-    def _plan(self, start: Bits, habit: Bits, script: Bits, scripted: Bits, cycles: int) -> Plan:
-        room = min(_POOL_SAMPLES, _POOL_BITS // max(len(self._pool.table), 1)) - self._pool.size
-        seed = int(self._random.integers(1 << 62))
-        return Plan(pack(start), pack(habit), pack(script), pack(scripted), cycles, seed, room)
+    def _seed(self) -> int:
+        return int(self._random.integers(1 << 62))
+
+    @property
+    def _room(self) -> int:
+        return min(_POOL_SAMPLES, _POOL_BITS // max(len(self._pool.table), 1)) - self._pool.size

@@ -17,6 +17,7 @@ from start_engine.system import System
 
 POWER_UP = -1
 """The parent of a lane that does not go on from a sample."""
+_LANE_MASKS = [np.uint64(1 << lane) for lane in range(64)]
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class _History:
     parents: NDArray[np.intp]
     start: Words
     inputs: Words
+    columns: NDArray[np.intp]
     moved: Words
     holds: NDArray[np.int64]
 
@@ -35,7 +37,7 @@ class _History:
         own = self.holds[(self.holds[:, 1] == lane) & (self.holds[:, 0] < rows)]
         places = moved.cumsum()[own[:, 0]] - 1
         holds = dict(zip(places.tolist(), own[:, 2].tolist(), strict=True))
-        return _lane(self.inputs[:rows], lane)[moved], holds
+        return _lane(self.inputs[:rows], lane)[moved][:, self.columns], holds
 
     def cycles_before(self, rows: NDArray[np.intp], lanes: NDArray[np.intp]) -> NDArray[np.int64]:
         """How many cycles each of some lanes has taken before a row."""
@@ -68,7 +70,7 @@ class Pool(Samples):
         """Keep a run whose lanes went on from the samples `parents`. Returns how much was new."""
         if not len(run.valid):
             return 0
-        history = _History(parents, plan.start, run.inputs, run.moved, run.holds)
+        history = _History(parents, plan.start, run.inputs, run.columns, run.moved, run.holds)
         rows, lanes = run.places.T * unpack(run.valid)
         inherited = np.append(self._places[:, 3], 0)[parents]
         depths = inherited[lanes] + history.cycles_before(rows, lanes)
@@ -115,7 +117,8 @@ class Pool(Samples):
     def inputs(self, sample: int, earlier: int = 0) -> Bits:
         """The inputs in the sample's own cycle, or up to so many cycles before it."""
         run, row, lane, _ = self._places[sample].tolist()
-        return _lane(self._histories[run].inputs[max(row - earlier, 0)], lane)
+        history = self._histories[run]
+        return _lane(history.inputs[max(row - earlier, 0)], lane)[history.columns]
 
     def ways_to(self, cubes: Iterable[Cube], most: int) -> list[Trace]:
         """Known runs into the cubes: the shortest, then a spread of others."""
@@ -145,5 +148,5 @@ class Pool(Samples):
 
 
 def _lane(words: Words, lane: int) -> Bits:
-    bits: Bits = words[..., lane >> 6] >> np.uint64(lane & 63) & np.uint64(1) != 0
+    bits: Bits = words[..., lane >> 6] & _LANE_MASKS[lane & 63] != 0
     return bits

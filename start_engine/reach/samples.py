@@ -108,7 +108,8 @@ class Samples:
 
     def columns(self, samples: NDArray[np.intp]) -> Bits:
         """The table's rows for the listed samples."""
-        values: Bits = self.table.view(np.uint8)[:, samples >> 3] >> (samples & 7).astype(np.uint8) & 1 != 0
+        masks = np.uint8(1) << (samples & 7).astype(np.uint8)
+        values: Bits = self.table.view(np.uint8)[:, samples >> 3] & masks != 0
         return values
 
     def state(self, sample: int, bits: Iterable[int]) -> Cube:

@@ -7,11 +7,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from start_engine.circuit import _simulation as kernel
 from start_engine.circuit.simulate import ONES, Words, as_rows, blocks
 from start_engine.system import System
 
+_UNDEFINED_VALUES = 67
+"""Enough for a bus from a black box. It is prime, so that the same bits of two such buses differ."""
 _STRETCH = 16
 """In a restless run, each lane changes its ways after so many cycles."""
 
@@ -32,13 +35,31 @@ def noise(shape: tuple[int, ...]) -> Words:
     return words
 
 
-@lru_cache(maxsize=4)
-def environment_of(system: System) -> kernel.Environment:
+class Wiring(NamedTuple):
+    """Which inputs have random values of their own. A run records only those."""
+
+    environment: kernel.Environment
+    driven: list[int]
+    columns: NDArray[np.intp]
+    """For each input, the place among them of the one whose value it takes."""
+
+
+@lru_cache(maxsize=8)
+def wiring_of(system: System, *, shared: bool) -> Wiring:
+    """If `shared`, a crowd of undefined inputs has only a few values between them."""
     circuit, constrained = system.circuit, []
     for constraint in circuit.constraints:
         cone = circuit.cone([constraint], across_latches=False)
         constrained.append(sorted(variable - 1 for variable in cone if variable < circuit.first_latch))
-    return kernel.Environment(circuit.constraints, constrained, system.resets, system.buses)
+    crowd = sorted(set(system.undefined).difference(*constrained)) if shared else []
+    sources = list(range(circuit.inputs))
+    for place, index in enumerate(crowd):
+        sources[index] = crowd[place % _UNDEFINED_VALUES]
+    driven = sorted(set(sources))
+    environment = kernel.Environment(
+        driven, sources, circuit.constraints, constrained, system.resets, system.buses
+    )
+    return Wiring(environment, driven, np.searchsorted(driven, sources))
 
 
 def restless_runs(
@@ -51,7 +72,7 @@ def restless_runs(
     moved = np.full((cycles, words), ONES)
     values = np.empty((cycles, len(literals), words), dtype=np.uint64)
     calm = system.assuming((*system.circuit.constraints, *(reset ^ 1 for reset in system.resets)))
-    environment = environment_of(calm if system.circuit.constraints else system)
+    environment = wiring_of(calm if system.circuit.constraints else system, shared=False).environment
     for block in blocks(words):
         lanes = start[:, block], as_rows(inputs)[:, block], moved[:, block]
         plan = kernel.Plan(*lanes, 0, (), 0, obeys=True, seed=seed + block.start, stretch=_STRETCH)

@@ -137,7 +137,9 @@ class Prover:
 
         await together(*(drain() for _ in range(self.workers.count + 1)))
 
-    async def wander(self, cycles: int | None = None, pace: Pace = Pace.PLAIN, line: str = "simulation") -> int:
+    async def wander(
+        self, cycles: int | None = None, pace: Pace = Pace.PLAIN, line: str = "simulation"
+    ) -> int:
         """One batch of random simulation. Returns how much it found that was new."""
         return await self._simulate(*self.planner.wander(cycles or self.planner.cycles, pace), line)
 

@@ -37,7 +37,8 @@ nb::bytes as_bytes(const std::vector<Item>& items) {
 template <class Observer, class Finish>
 Holds simulate(const Netlist& netlist, const Environment& environment, const Plan& plan, Observer& observer,
                Finish finish) {
-  require(plan.start.count == netlist.next.size() && plan.inputs.count == plan.moved.count * netlist.inputs,
+  require(plan.start.count == netlist.next.size() && environment.sources.size() == netlist.inputs &&
+              plan.inputs.count == plan.moved.count * environment.driven.size(),
           "the plan does not fit the netlist");
   for (Literal literal : observer.literals()) require(literal / 2 < netlist.variables(), "no such literal");
   nb::gil_scoped_release unlocked;
@@ -63,7 +64,7 @@ NB_MODULE(_simulation, module) {
           self->gates.push_back({static_cast<Literal>(gates(gate, 0)), static_cast<Literal>(gates(gate, 1))});
       });
   nb::class_<Environment>(module, "Environment")
-      .def(nb::init<Literals, std::vector<Indexes>, Literals, std::vector<Indexes>>());
+      .def(nb::init<Indexes, Indexes, Literals, std::vector<Indexes>, Literals, std::vector<Indexes>>());
   nb::class_<Outlook>(module, "Outlook").def(nb::init<Literals, Literal, Literals, std::vector<Marks>, Index>());
 
   nb::class_<Plan>(module, "Plan")

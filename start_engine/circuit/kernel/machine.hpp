@@ -16,10 +16,12 @@ class Machine {
   Lanes value(Literal literal) const { return read(placed(literal)); }
 
   void evaluate() {
-    Lanes* const slots = slots_.data();
-    const Lanes signs[2] = {{}, ~Lanes{}};
-    for (const auto [left, right, result] : program_)
-      slots[result] = (slots[left >> 1] ^ signs[left & 1]) & (slots[right >> 1] ^ signs[right & 1]);
+    using Halves = std::int32_t __attribute__((vector_size(sizeof(Lanes)), may_alias));
+    auto at = [base = reinterpret_cast<char*>(slots_.data())](Index offset) -> Halves& {
+      return *reinterpret_cast<Halves*>(base + offset);
+    };
+    for (const Instruction& gate : program_)
+      at(gate.result) = (at(gate.left) ^ gate.left_sign) & (at(gate.right) ^ gate.right_sign);
   }
 
   // The lanes that are not `moving` keep their state.
@@ -30,8 +32,8 @@ class Machine {
 
  private:
   struct Instruction {
-    Literal left, right;
-    Index result;
+    Index left, right, result;          // in bytes
+    std::int32_t left_sign, right_sign;  // all ones to negate
   };
   Literal placed(Literal literal) const { return 2 * slot_of_[literal >> 1] + (literal & 1); }
   Lanes read(Literal literal) const { return slots_[literal >> 1].inverted_if(literal & 1); }

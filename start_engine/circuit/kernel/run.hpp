@@ -17,7 +17,7 @@ struct Hold {
 
 struct Plan {
   Rows start;   // by latch
-  Rows inputs;  // by row and input. The script is there already, and else the first row holds a habit.
+  Rows inputs;  // by row and driven input. The script is there already, and else the first row holds a habit.
   Rows moved;   // by row, the lanes that take it. Those that break a constraint are taken out.
   Index scripted;
   std::vector<Hold> holds;  // of the script, in order
@@ -38,7 +38,7 @@ class Run {
         plan_(plan),
         observer_(observer),
         machine_(netlist, joined(observer.literals(), environment.constraints)),
-        stimulus_(environment, netlist.inputs, plan.seed, plan.may_reset),
+        stimulus_(environment, plan.seed, plan.may_reset),
         before_(netlist.inputs) {}
 
   // Returns the holds as they were taken.
@@ -47,9 +47,9 @@ class Run {
     for (Index row = 0; row < plan_.moved.count && !(plan_.waiters && effort_left() == 0); ++row) {
       Lanes moving = plan_.moved.load(row);
       if (row < plan_.scripted || row == 0)
-        for (Index index = 0; index < netlist_.inputs; ++index)
-          machine_.input(index) = plan_.inputs.load(std::size_t{row} * netlist_.inputs + index);
-      if (row < plan_.scripted) machine_.evaluate();
+        for (std::size_t place = row * driven().size(); Index index : driven())
+          machine_.input(index) = plan_.inputs.load(place++);
+      if (row < plan_.scripted) evaluate();
       else improvise(row);
       if (plan_.obeys) {
         for (Literal constraint : environment_.constraints) moving &= machine_.value(constraint);
@@ -74,17 +74,25 @@ class Run {
     return first;
   }
 
+  const Indexes& driven() const { return environment_.driven; }
+
+  void evaluate() {
+    if (driven().size() < netlist_.inputs)
+      for (Index index = 0; Index source : environment_.sources) machine_.input(index++) = machine_.input(source);
+    machine_.evaluate();
+  }
+
   void improvise(Index row) {
     if ((row - plan_.scripted) % plan_.stretch == 0) stimulus_.change_ways(machine_);
     if (!environment_.constraints.empty())
-      for (Index index = 0; index < netlist_.inputs; ++index) before_[index] = machine_.input(index);
+      for (Index index : driven()) before_[index] = machine_.input(index);
     stimulus_.drive(machine_, row % WAIT_EVERY < LINGERING ? lingering_ : Lanes{});
     for (int attempt = 0;; ++attempt) {
-      machine_.evaluate();
+      evaluate();
       if (attempt == RETRIES || !mend(attempt)) break;
     }
-    for (Index index = 0; index < netlist_.inputs; ++index)
-      plan_.inputs.store(std::size_t{row} * netlist_.inputs + index, machine_.input(index));
+    for (std::size_t place = row * driven().size(); Index index : driven())
+      plan_.inputs.store(place++, machine_.input(index));
   }
 
   // Give other inputs to the lanes that break a constraint, if there are any.

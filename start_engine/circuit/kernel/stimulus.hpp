@@ -9,6 +9,8 @@ namespace simulation {
 
 // What is known of a circuit's surroundings.
 struct Environment {
+  Indexes driven;   // the inputs that have values of their own, in ascending order
+  Indexes sources;  // for each input, the one of those whose value it takes
   Literals constraints;
   std::vector<Indexes> constrained;  // the inputs that each constraint reads
   Literals resets;
@@ -41,15 +43,15 @@ class Noise {
 
 class Stimulus {
  public:
-  Stimulus(const Environment& environment, Index inputs, Word seed, bool may_reset)
-      : noise(seed), environment_(environment), may_reset_(may_reset), manners_(inputs) {}
+  Stimulus(const Environment& environment, Word seed, bool may_reset)
+      : noise(seed), environment_(environment), may_reset_(may_reset), manners_(environment.sources.size()) {}
 
   // Each input of each lane gets a usual value, and leaves it never, seldom, or half of the time.
   // Half of the lanes go on with the inputs that the machine has.
   void change_ways(Machine& machine) {
     const Lanes faithful = noise(), uniform = noise(4), level = noise();
     const Lanes sparse = noise(), wild = noise(8), nervous = noise();
-    for (Index index = 0; index < manners_.size(); ++index)
+    for (Index index : environment_.driven)
       manners_[index] = {.usual = mix(faithful, machine.input(index), mix(uniform, level, noise())),
                          .busy = mix(sparse, noise(8), noise()) | wild,
                          .restless = noise() & nervous,
@@ -67,7 +69,7 @@ class Stimulus {
 
   // The `held` lanes keep their inputs.
   void drive(Machine& machine, const Lanes& held) {
-    for (Index index = 0; index < manners_.size(); ++index) {
+    for (Index index : environment_.driven) {
       Manner& manner = manners_[index];
       const Lanes a = noise(), b = noise(), c = noise();  // A rotation stands for another draw.
       const Lanes rare = a & b & c;
