@@ -15,9 +15,9 @@ from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.proof.prove import Method, prove
 from start_engine.reach.samples import lowest, members
+from start_engine.search.exploration import explore
 from start_engine.search.pairing import Pairing
 from start_engine.search.prover import Prover
-from start_engine.search.schedule import explore
 from start_engine.workers.local import LocalWorkers
 
 KINDS = ("constant", "comparison", "width", "guard")
@@ -98,7 +98,7 @@ async def lost_state(faulty: DesignModel, correct: DesignModel) -> Loss | None:
     pairing = correct.paired_with(faulty)
     async with LocalWorkers(1) as workers:
         prover = Prover(correct.system, workers, time.monotonic() + 60)
-        await explore(prover, _SECONDS / 4)
+        await explore(prover)
         await prover.follow(_parting_runs(pairing))
     pool = prover.pool
     bits = [bit for word in pairing.words for bit in correct.system.words[word]]

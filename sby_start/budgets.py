@@ -24,10 +24,8 @@ QUIETING_STEPS = 5 * 10**7
 """Gates that are simulated to put one test's idle inputs to rest. Each takes some 2 ns."""
 QUIETING_SECONDS = 1.5
 """For all tests together, and at most a third of the time that is left to write them. The first go first."""
-HEAD_START_SECONDS = 1.0
-"""The search for states works alone for so long. Its pool and its proofs spare the other kinds most work."""
-FIRST_HEAD_START_SECONDS = 4.0
-"""The same under `--first`, where a lost state is mostly found by then, and ends the hunt."""
+REFERENCE_WAITS = 0.3
+"""The share of the time after which the search for the reference's states starts, settled or not."""
 COMPARED_WAYS = 3
 """Runs to an event after which the outputs of the two designs are compared."""
 SIGNALS_SHARE, TRAPS_SHARE = 0.5, 0.4

@@ -7,6 +7,8 @@ BATCH_CUBES = 3000
 """Cubes help each other's induction, but PDR shares its time among all of a batch."""
 BATCH_BITS = 6000
 """A batch over more state bits has a cone that ABC takes seconds to simplify."""
+LARGE_DESIGN_GATES = 20_000
+"""Each job has its time once more for so many gates."""
 SCOUTED_FROM = 50
 """With more cubes than four times this, a few scouts go to bounded model checking first."""
 USUAL_SECONDS = 60
@@ -17,18 +19,24 @@ SIMULATION_SECONDS = 30.0
 """A simulation takes a fraction of a second, so this only tells when its worker has hung."""
 
 # Simulation
-QUIET_RUNS = 2
-"""One run with nothing new may be chance. So many in a row end the warm-up."""
-WARM_UP_SECONDS = 0.7
+EXPLORING_GATES, EXPLORING_CYCLES, MOST_EXPLORING_GATES = 15 * 10**7, 20_000, 8 * 10**8
 """Simulation refutes guesses more cheaply than ABC, but the first finding waits for it."""
+FURTHER_EXPLORING = 0.25
+"""The share of that which follows up ABC's runs."""
+JOB_GATES = 2 * 10**6
+"""Planning a run and taking it in cost as much as so many gates."""
+WAITING_LAPS, WINDINGS = 30, 4
+"""Where timers hide something. Each value of a serial receiver's word takes a frame of ten waits."""
+WAITING_ROWS = 512
+"""Enough for some sixty timers in a row, such as the bits of a few frames."""
 SHORT_RUN_GATES, LONG_RUN_GATES = 10**7, 6 * 10**7
-"""Gates times cycles. A gate takes some 2 ns for all lanes together."""
-WAITING_GATES = 4 * 10**7
+"""Gates times cycles. A gate takes a few nanoseconds for all lanes together."""
+WAITING_GATES = 3 * 10**7
 """The same for the cycles that single lanes take to find their jumps, in one run."""
 REPLAY_GATES = 10**9
 """The same for the holds of one replay. A design that needs more has no timer there to jump over."""
-JUMP_GATES = 2000
-"""What such a cycle costs beyond its gates."""
+JUMP_GATES = 3000
+"""What such a cycle mostly costs beyond its gates."""
 RECORDED_WORDS = 1 << 20
 """The inputs of one run, which are kept for as long as its states are."""
 STEADY_CYCLES = 256
@@ -37,12 +45,20 @@ MOST_FILLED = 1024
 """Ordinary states that one run keeps beside the novel ones."""
 FEWEST_KEPT = 512
 """New values of words that a run may keep, however full the pool is."""
-LONGEST_RUN = 4096
-"""Cycles. A 12-bit counter wraps in one run, and slower ones go on from where it ends."""
-LONG_RUN_EVERY = 3
-"""Of so many runs beside the proofs, one is long. Short ones spread wider for their cost."""
-FRUITLESS_RUNS = 15
-"""After so many runs with nothing new, simulation rests until there are new cubes to try."""
+LONGEST_RUN = 2048
+"""Cycles. Slower counters go on from where it ends."""
+FRUITLESS_LAPS = 3
+"""After so many laps with nothing new, simulation rests until there are new cubes to try."""
+
+# Settling
+SETTLING_PASSES = 4
+"""Later ones only split the gaps of data."""
+CONTROL_SECONDS = 0.6
+"""It mostly takes a fraction of this."""
+SETTLING_SEARCHES = 2
+"""So many passes have PDR and bounded model checking, which take all their time if one cube is deep."""
+HOLE_SECONDS, HOLE_JOBS = 0.1, 4
+"""For each PQE problem, and the fewest jobs. A hole that a guard makes shows within milliseconds."""
 
 # The sweep
 SWEEP_PASSES = 12
@@ -91,6 +107,8 @@ MOST_WIDENED = 2
 # Traps
 TRAP_CYCLES = 64
 """A register that keeps its value for so long in 64 random runs is worth a SAT question."""
+STIRRING_ROWS, STIRRING_GATES = 512, 10**7
+"""The runs from each eight starts that show most of those registers to be only slow."""
 TRAP_STARTS = 64
 """The states that one job goes on from. Each takes a word of lanes."""
 TRAP_WORDS = 1 << 22
@@ -99,9 +117,9 @@ TRAP_JOBS = 3
 """In one round. The values that are seldom left come first, so later jobs find little."""
 TRAP_SECONDS = 2.0
 """For the SAT questions of one job."""
-TRAP_PROOFS = 3
+TRAP_PROOFS = 1
 """The starts of a job that go to ABC, where induction fails. Most are only slow to move on."""
-TRAP_PROOF_SECONDS = 0.7
+TRAP_PROOF_SECONDS = 0.5
 """For each of them. A proof that takes longer is mostly a timer that has yet to run out."""
 TRAP_EXCUSES = 2
 """A value that was held on purpose from so many starts is not looked at again in that job."""

@@ -15,8 +15,9 @@ from start_engine.candidates.hints import Hints
 from start_engine.circuit.pyaiger import clause_circuit, from_pyaiger
 from start_engine.errors import InputError, ToolError
 from start_engine.proof.relate import implied_by_asserts
+from start_engine.search.exploration import find_a_state
 from start_engine.search.prover import Prover
-from start_engine.search.schedule import Schedule, find_a_state
+from start_engine.search.schedule import Schedule
 from start_engine.system import System
 from start_engine.workers.base import run_to_end
 from start_engine.workers.local import LocalWorkers
@@ -64,7 +65,7 @@ def find_invariants(
 
     async def run() -> Prover:
         async with LocalWorkers(jobs) as workers:
-            prover = Prover(system, workers, began + _SEARCH_SHARE * time_limit, seed)
+            prover = Prover(system, workers, began + _SEARCH_SHARE * time_limit)
             schedule = Schedule(prover, Hints(), generators, strategy, depth, seed)
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(prover.seconds_left) as limit:

@@ -14,7 +14,7 @@ from start_engine.cubes import Cube, cube_of
 Word = tuple[int, ...]
 """The state bits of one register, least significant first."""
 
-WIDEST_COUNTER = 64
+WIDEST_COUNTER, WIDEST_CONTROL = 64, 12
 _NEIGHBOUR_GATES = 1_000_000
 """How many gates are looked at, over all words, to find their neighbours."""
 
@@ -124,6 +124,19 @@ class System:
     def is_stored(self, word: int) -> bool:
         """Whether a word is one of a large memory."""
         return word < len(self.words) and self.literal(self.words[word][0]) >> 1 in self.storage
+
+    def is_data(self, word: int) -> bool:
+        """Whether a word is too wide, or one of too many, to be part of the control."""
+        return len(self.every_word[word]) > WIDEST_CONTROL or self.is_stored(word)
+
+    @cached_property
+    def datapath(self) -> list[frozenset[int]]:
+        """The variables of each wide register, and of each large memory's word."""
+        data = (word for index, word in enumerate(self.words) if self.is_data(index))
+        return [
+            frozenset(self.circuit.first_latch + x for bit in word for x in self._latches(bit))
+            for word in data
+        ]
 
     def reads(self, word: int) -> list[int]:
         """The other words that a word's next value depends on, as far as a bounded search sees."""

@@ -58,6 +58,8 @@ class Register:
     """Constant or unused only because a parameter or a tie switches its logic off. A guess, for ranking."""
     spellings: dict[int, str] = field(default_factory=dict)
     """How the source wrote the values that have no name, such as `10'd700` or `"retirq"`."""
+    bounds: tuple[int, ...] = ()
+    """Constants that the whole register is compared with by `<`, `<=`, `>` or `>=`."""
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,10 @@ class Diagnosis:
             hits = (hit for hit in unhit if fact.id in self._blamed.get(hit, ()))
             self._notes[fact.id].covers = tuple(cite(cover) for hit in hits for cover in covers[hit])
 
+    def has_open_covers(self) -> bool:
+        """Whether some cover is neither hit nor known to be blocked."""
+        return any(not self._prover.pool.when(hit) and hit not in self._blamed for hit in self._design.covers)
+
     async def unexplained_covers(self) -> None:
         """Warn of each cover that no run hits, and that no finding blocks. It may be a lost transition."""
         design, prover = self._design, self._prover

@@ -21,8 +21,8 @@ from sby_start.kinds.fact import Fact, Test
 from sby_start.options import HuntOptions
 from sby_start.report.records import VERDICTS, Finding, Kind, Machine
 from sby_start.waivers import Waiver
+from start_engine.search.exploration import simulating
 from start_engine.search.prover import FIRST_ATTEMPTS, Prover
-from start_engine.search.schedule import simulating
 from start_engine.search.tasks import together
 from start_engine.workers.base import Workers
 
@@ -39,13 +39,13 @@ class Judge:
     ) -> None:
         self._design = design
         self._waivers = waivers
-        self.prover = Prover(design.system, workers, deadline, options.seed)
+        self.prover = Prover(design.system, workers, deadline)
         self._verdicts = Verdicts(design, design.reachable(options), waivers)
         self.ranking = Ranking(self._verdicts)
         self.diagnosis = Diagnosis(design, self.prover, self.ranking.notes)
         self.reference = None
         if corrected:
-            prover = Prover(corrected.system, workers, deadline, options.seed, "reference ")
+            prover = Prover(corrected.system, workers, deadline, "reference ")
             prover.troubles = self.prover.troubles
             self.reference = Reference(design, corrected, prover)
         self._tests = BeTests(options, design, self.prover, self.reference, self.ranking.notes)

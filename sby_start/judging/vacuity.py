@@ -9,8 +9,8 @@ from sby_start.design.model import DesignModel, cite
 from sby_start.report.phrases import count
 from start_engine.errors import InputError, ToolError
 from start_engine.proof.dead_end import dead_end
+from start_engine.search.exploration import find_a_state
 from start_engine.search.prover import Prover
-from start_engine.search.schedule import find_a_state
 
 _DEAD_END_SECONDS = 1.0
 """Most assumptions show a run that loops within milliseconds. The rest cost a worker this much."""

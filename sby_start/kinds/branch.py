@@ -15,7 +15,7 @@ from sby_start.design.model import DesignModel
 from sby_start.design.reference import Reference
 from sby_start.kinds.fact import Fact, Notes, Test, digest, note_difference, numbered
 from sby_start.kinds.finder import BaseFinder, depth_of
-from sby_start.kinds.lost_values import LostValues
+from sby_start.kinds.lost_values import MAY_BE_DEEP, LostValues
 from sby_start.kinds.rules import Rules, Score, switchers
 from sby_start.options import HuntOptions
 from sby_start.report.records import Finding
@@ -23,7 +23,7 @@ from start_engine.circuit.aig import FALSE
 from start_engine.cubes import Cube
 from start_engine.proof.screen import screen
 from start_engine.reach.pool import Pool
-from start_engine.search.prover import Prover
+from start_engine.search.prover import FIRST_ATTEMPTS, Prover
 from yosys_scripts.symbols import Branch, Location
 
 _SHOWN_STEERED = 3
@@ -87,7 +87,7 @@ class DeadArm(Fact):
             condition=f"`{arm.condition}`" if arm.condition else "its condition",
             switchers=switchers(self.switches or notes.switches or ()),
         )
-        return score if self.depth is None else score.scaled(0.3, "it may only be deep")
+        return score if self.depth is None else score.scaled(0.3, MAY_BE_DEEP)
 
     def lines(self) -> list[Location]:
         return [self._arm.source, *self._arm.related]
@@ -218,20 +218,20 @@ class Finder(BaseFinder):
         self._crowded = False
         self._known: dict[tuple[object, ...], DeadArm] = {}
 
-    async def search(self) -> None:
-        prover = self.prover
-        unseen = [
-            cube
-            for cube in dict.fromkeys(self._cubes)
-            if not prover.pool.where(cube) and cube not in self._asked
-        ]
-        await self._screen(unseen)
-        worthwhile = (
-            cube for arm, cube in zip(self._arms, self._cubes, strict=True) if not _is_catch_all(arm)
-        )
-        cubes = [cube for cube in worthwhile if cube in self._asked]
-        await (prover.insist if self.searched else prover.decide)(cubes, "sweep")
-        self.searched = True
+    async def propose(self, number: int) -> None:
+        if number == 0:
+            await self._admit()
+
+    async def go_on(self) -> None:
+        """Screening may have run out of time for some."""
+        await self.prover.attempt(await self._admit(), "sweep", range(FIRST_ATTEMPTS))
+
+    async def _admit(self) -> list[Cube]:
+        pool, cubes = self.prover.pool, dict.fromkeys(self._cubes)
+        await self._screen([cube for cube in cubes if not pool.where(cube) and cube not in self._asked])
+        arms = zip(self._arms, self._cubes, strict=True)
+        worthwhile = (cube for arm, cube in arms if cube in self._asked and not _is_catch_all(arm))
+        return self.prover.ledger.admit(worthwhile, "sweep")
 
     def facts(self) -> list[DeadArm]:
         depths = {arm: depth for arm in range(len(self._arms)) if (depth := self._depth(arm)) != 0}

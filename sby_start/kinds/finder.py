@@ -20,12 +20,15 @@ class BaseFinder(ABC):
         self.design = design
         self.prover = prover
         self.options = options
-        self.searched = False
-        """Whether it has made a first attempt on all that it has to ask."""
 
-    @abstractmethod
-    async def search(self) -> None:
-        """Called early, and again once more states are known. It may be cancelled at any point."""
+    async def propose(self, number: int) -> None:  # noqa: B027
+        """Admit its cubes to the ledger, for the pass of settling that has this number."""
+
+    async def settle(self) -> None:  # noqa: B027
+        """Any jobs of its own, once the passes are over. They must leave the pool as it is."""
+
+    async def go_on(self) -> None:  # noqa: B027
+        """Look further, if the hunt has time. It may be cancelled at any point."""
 
     @abstractmethod
     def facts(self) -> Sequence[Fact]:

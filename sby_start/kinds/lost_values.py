@@ -18,6 +18,9 @@ from sby_start.report.records import Finding, Pattern
 from start_engine.cubes import Cube
 from start_engine.errors import InputError
 
+DEEP, MAY_BE_DEEP = 0.15, "it may only be deep"
+"""The share of its points that a fact keeps while it is not proved, and why."""
+
 
 @dataclass(frozen=True, eq=False)
 class LostValues(Fact):
@@ -67,6 +70,10 @@ class LostValues(Fact):
     def is_constant(self) -> bool:
         """Whether it leaves one word a single value."""
         return len(self.words) == 1 and len(self.values.whole_bits) == self.values.width
+
+    @property
+    def leaves_one_hot(self) -> bool:
+        return self.values.width > 2 and self.values.leaves_one_hot
 
     @classmethod
     def restored(cls, design: DesignModel, finding: Finding) -> Self:

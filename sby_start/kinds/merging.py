@@ -6,16 +6,21 @@ the rest. The same fact in several words of a memory, or in several instances of
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections import defaultdict
-from collections.abc import Container, Hashable, Mapping
+from collections.abc import Container, Hashable, Mapping, Sequence
 from dataclasses import replace
 from enum import Enum, auto
+from functools import cached_property
 from itertools import combinations
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from sby_start.design.model import DesignModel, named_values
 from sby_start.kinds.fact import Words
+from sby_start.kinds.finder import BaseFinder
 from sby_start.kinds.lost_values import LostValues
+from sby_start.report.records import Finding
+from start_engine.candidates.sweep import is_a_count
 from start_engine.cubes import Cube, CubeIndex, covers, simplify, subtract, value_cube
 from start_engine.reach.novelty import NARROW
 from start_engine.search.ledger import Ledger
@@ -37,6 +42,26 @@ class _Shape(Enum):
 class _Group(NamedTuple):
     words: Words
     shape: _Shape
+
+
+class ValueFinder(BaseFinder):
+    """Its facts are what the ledger says of some words."""
+
+    kind: ClassVar[type[LostValues]]
+
+    @cached_property
+    @abstractmethod
+    def words(self) -> Sequence[int]: ...
+
+    def facts(self) -> list[LostValues]:
+        return self._merger.facts()
+
+    async def restore(self, finding: Finding) -> LostValues:
+        return self.kind.restored(self.design, finding)
+
+    @cached_property
+    def _merger(self) -> Merger:
+        return Merger(self.design, self.prover.ledger, self.kind, frozenset(self.words))
 
 
 class Merger:
@@ -88,6 +113,7 @@ class Merger:
             group, candidate = _Group(words_of(cube), _Shape.BOUNDED), ledger.open[cube]
             is_awaited = cube in awaited.get(group.words, ())
             telling = len(group.words) == 1 or is_awaited or candidate.origin == "reference"
+            telling &= is_awaited or not is_a_count(ledger.pool, cube)
             if telling and candidate.depth and not self._is_covered(cube, group, plain):
                 groups[group].append(cube)
         return groups

@@ -9,19 +9,21 @@ from __future__ import annotations
 from functools import cached_property
 
 from sby_start import budgets
+from sby_start.design.model import DesignModel
 from sby_start.design.reference import Reference
 from sby_start.kinds.fact import Notes, digest, finding_id
-from sby_start.kinds.finder import BaseFinder
-from sby_start.kinds.lost_values import LostValues
-from sby_start.kinds.merging import Merger
+from sby_start.kinds.lost_values import DEEP, MAY_BE_DEEP, LostValues
+from sby_start.kinds.merging import ValueFinder
 from sby_start.kinds.rules import Rules, Score, switchers
-from sby_start.report.records import Finding
+from sby_start.options import HuntOptions
 from start_engine.betest.expose import dependable_length
 from start_engine.circuit.aig import TRUE
 from start_engine.reach.novelty import NARROW
+from start_engine.search.harvester import Harvester
+from start_engine.search.holes import Holes
 from start_engine.search.pqe_generator import Bookmark, PqeGenerator
+from start_engine.search.prover import Prover
 from start_engine.search.sweep_generator import SweepGenerator
-from start_engine.search.tasks import together
 from yosys_scripts.symbols import Location
 
 _SMALL_HOLE = 1 / 8
@@ -51,7 +53,7 @@ class LostOutputValues(LostValues):
 
     def score(self, notes: Notes) -> Score:
         score = self._rule(notes).score(switchers=switchers(notes.switches or ()), values=self._few)
-        return score if self.depth is None else score.scaled(0.15, "it may only be deep")
+        return score if self.depth is None else score.scaled(DEEP, MAY_BE_DEEP)
 
     def lines(self) -> list[Location]:
         return self.design.driving_lines.get(self.design.words[self.words[0]].name, [])
@@ -84,7 +86,7 @@ class LostOutputValues(LostValues):
             return Rule.FOLLOWS
         if self.sampled:
             return Rule.BITS_FOLLOW
-        if values.width > 2 and values.leaves_one_hot:
+        if self.leaves_one_hot:
             return Rule.ONE_HOT
         if (
             values.share <= _SMALL_HOLE
@@ -104,46 +106,41 @@ class LostOutputValues(LostValues):
         return "this one" if len(self.cubes) == 1 and len(self.cubes[0]) == self.values.width else "these"
 
 
-class Finder(BaseFinder):
-    _eliminating = False
-    """PQE repeats its own rounds while they pay, so it is started only once."""
+class Finder(ValueFinder):
+    kind = LostOutputValues
 
-    async def search(self) -> None:
-        prover, options, ports = self.prover, self.options, self._ports
-        hints, wide = (
-            self.design.hints(frozenset()),
-            [p for p in ports if len(self.design.words[p].bits) > NARROW],
-        )
-        eliminated = wide if "sweep" in options.generators else ports
-        lines = []
-        if "pqe" in options.generators and eliminated and not self._eliminating:
-            self._eliminating = True
-            generator = PqeGenerator(
-                prover, hints, options.strategy, options.depth, options.seed, Bookmark(), eliminated
-            )
-            lines.append(self._eliminate(generator))
-        if "sweep" in options.generators or "pqe" not in options.generators:
-            lines.append(self._sweep(SweepGenerator(prover, hints)))
-        await together(*lines)
-        self.searched = True
+    def __init__(self, design: DesignModel, prover: Prover, options: HuntOptions) -> None:
+        super().__init__(design, prover, options)
+        self._hints = hints = design.hints(frozenset())
+        self._sweep = SweepGenerator(prover, hints)
+        self._harvester = Harvester(prover, hints, options.strategy)
+        self._holes = Holes(prover, hints, self._harvester, options.depth)
+        self._eliminates = "pqe" in options.generators
+        self._sweeps = "sweep" in options.generators or not self._eliminates
 
-    def facts(self) -> list[LostValues]:
-        return self._merger.facts()
+    async def propose(self, number: int) -> None:
+        if self._sweeps:
+            await self._sweep.admit(self.words)
+        if self._eliminates:
+            await self._holes.propose(self.words, number)
 
-    async def restore(self, finding: Finding) -> LostOutputValues:
-        return LostOutputValues.restored(self.design, finding)
-
-    async def _sweep(self, generator: SweepGenerator) -> None:
-        await generator.signals(self._ports)
-        self.searched = True
-
-    async def _eliminate(self, generator: PqeGenerator) -> None:
-        await generator.run()
-        if gap := generator.gap():
+    async def settle(self) -> None:
+        if gap := self._harvester.gap():
             self.prover.troubles.gaps.append(gap)
 
+    async def go_on(self) -> None:
+        options, words = self.options, self.design.words
+        eliminated = [port for port in self.words if len(words[port].bits) > NARROW or not self._sweeps]
+        if self._eliminates and eliminated:
+            await PqeGenerator(
+                self.prover, self._hints, self._harvester, options.depth, options.seed, Bookmark(), eliminated
+            ).run()
+        if self._sweeps:
+            await self._sweep.signals(self.words)
+        await self.settle()
+
     @cached_property
-    def _ports(self) -> list[int]:
+    def words(self) -> list[int]:
         """One that only shows registers is left to the kind `state`, if that is looked for."""
         design, system, kinds = self.design, self.design.system, self.options.kinds
         if kinds and "state" not in kinds:
@@ -155,7 +152,3 @@ class Finder(BaseFinder):
             if port in named or tuple(map(system.literal, system.every_word[port])) not in registers:
                 ports.append(port)
         return ports
-
-    @cached_property
-    def _merger(self) -> Merger:
-        return Merger(self.design, self.prover.ledger, LostOutputValues, self._ports)

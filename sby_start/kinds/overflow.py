@@ -109,10 +109,8 @@ class Finder(BaseFinder):
         self._statements = _statements(design)
         self._shown: dict[str, DroppedValue] = {}
 
-    async def search(self) -> None:
-        ask = self.prover.insist if self.searched else self.prover.decide
-        await ask(self._cubes(self.design.symbols.overflows), "sweep")
-        self.searched = True
+    async def propose(self, number: int) -> None:
+        self.prover.ledger.admit(self._cubes(self.design.symbols.overflows), "sweep")
 
     def facts(self) -> list[DroppedValue]:
         design, pool = self.design, self.prover.pool

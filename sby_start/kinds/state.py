@@ -6,22 +6,22 @@ or assigns comes first. A set of values that it merely has no use for comes last
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 
 from sby_start.design.machines import has_one_hot_codes
 from sby_start.design.model import named_values
 from sby_start.design.wording import value_text
 from sby_start.kinds.fact import Notes
-from sby_start.kinds.finder import BaseFinder
-from sby_start.kinds.lost_values import LostValues
-from sby_start.kinds.merging import Merger
+from sby_start.kinds.lost_values import DEEP, MAY_BE_DEEP, LostValues
+from sby_start.kinds.merging import ValueFinder
 from sby_start.kinds.rules import MEDIUM, Rules, Score, switchers
-from sby_start.report.records import Finding
 from start_engine.proof.relate import can_be_entered
 from yosys_scripts.symbols import Location, Register
 
 _SMALL_HOLE = 1 / 16
 """The share of a register's values that still counts as a few."""
+_DEEP_BUT_NAMED = 0.4
 _REGISTERS_OF_A_PROCESSOR = 32
 _NARROWEST_ADDRESS = 16
 
@@ -87,7 +87,7 @@ class LostStates(LostValues):
             return score
         if notes.reference_differs:
             return Rule.DEEP_IN_REFERENCE.score()
-        return score.scaled(0.4 if self.named and alone else 0.15, "it may only be deep")
+        return score.scaled(_DEEP_BUT_NAMED if self.named and alone else DEEP, MAY_BE_DEEP)
 
     def lines(self) -> list[Location]:
         declared = (self.design.registers[word].source for word in self.words)
@@ -198,14 +198,14 @@ class LostStates(LostValues):
         values, named = self.values, named_values(self._register)
         if self.sampled:
             return Rule.BITS_FOLLOW.score()
-        if values.width > 2 and (values.leaves_one_hot or has_one_hot_codes(self._register)):
+        if self.leaves_one_hot or (values.width > 2 and has_one_hot_codes(self._register)):
             return Rule.ONE_HOT.score()
         if values.others is not None and all(value in named for value in values.others):
             return Rule.UNUSED_CODES.score()
         if self._is_aligned():
             return Rule.ALIGNED.score()
         peak = values.peak
-        if peak in named:
+        if peak is not None and self._is_given_bound(peak):
             return Rule.NAMED_BOUND.score(peak=peak)
         stuck = [cube[0] for cube in self.copies[0] if len(cube) == 1]
         if len(stuck) == len(self.copies[0]) and any(map(self.design.system.has_logic_for, stuck[:4])):
@@ -217,6 +217,12 @@ class LostStates(LostValues):
         if len(values.whole_bits) == len(values.patterns):
             return Rule.STUCK_BITS.score()
         return Rule.SOME_VALUES.score()
+
+    def _is_given_bound(self, peak: int) -> bool:
+        """A counter may take one more step as its limit is seen, or stop just short of it."""
+        register = self._register
+        near_a_bound = any(abs(bound - peak) <= 1 for bound in register.bounds)
+        return near_a_bound or peak in named_values(register) or (peak > 2 and peak - 1 in register.compared)
 
     def _of_relation(self) -> Score:
         registers = [self.design.registers[word] for word in self.words]
@@ -239,16 +245,11 @@ class LostStates(LostValues):
         return Rule.TRIPLE.score(8 * loneliness - 4 * apart)
 
 
-class Finder(BaseFinder):
-    async def search(self) -> None:
-        """The engine's schedule looks for lost states, and every hunt is built around that."""
+class Finder(ValueFinder):
+    """The engine's schedule looks for lost states, and every hunt is built around that."""
 
-    def facts(self) -> list[LostValues]:
-        return self._merger.facts()
-
-    async def restore(self, finding: Finding) -> LostStates:
-        return LostStates.restored(self.design, finding)
+    kind = LostStates
 
     @cached_property
-    def _merger(self) -> Merger:
-        return Merger(self.design, self.prover.ledger, LostStates, range(len(self.design.registers)))
+    def words(self) -> Sequence[int]:
+        return range(len(self.design.registers))

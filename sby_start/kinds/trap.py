@@ -25,7 +25,8 @@ from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.proof.prove import Method
 from start_engine.reach.samples import members
-from start_engine.search.prover import Prover
+from start_engine.search.prover import SETTLING_SEED, Prover
+from start_engine.search.tasks import in_order
 from yosys_scripts.symbols import Location, Register
 
 _WIDEST_FLAGS = 8
@@ -180,15 +181,19 @@ class Finder(BaseFinder):
         self._hangs: list[Hang] = []
         self._tried: set[int] = set()
 
-    async def search(self) -> None:
+    async def settle(self) -> None:
+        await self._search(SETTLING_SEED)
+
+    async def go_on(self) -> None:
+        await self._search(self.options.seed + len(self._tried))
+
+    async def _search(self, seed: int) -> None:
         """Nothing tells the control bits of an AIGER file from its data, so there it finds nothing."""
         controls = self._controls() if self.design.is_verilog else Controls((), ())
-        starts = trap_starts(self.prover.pool, controls, self.options.seed + len(self._tried))
+        starts = trap_starts(self.prover.pool, controls, seed)
         starts, size = [start for start in starts if start not in self._tried], self._starts_at_once
-        for begin in range(0, min(len(starts), search_budgets.TRAP_JOBS * size), size):
-            await self._go_on_from(starts[begin : begin + size], controls)
-            self.searched = True
-        self.searched = True
+        jobs = [starts[begin : begin + size] for begin in range(0, len(starts), size)]
+        await self._go_on_from(jobs[: search_budgets.TRAP_JOBS], controls)
 
     def facts(self) -> list[Hang]:
         return self._hangs
@@ -207,7 +212,7 @@ class Finder(BaseFinder):
                 (bit,) for bit in bits if finding.id in (_id(self.design, (bit,)), _id(self.design, (-bit,)))
             ]
             alone = Controls((), tuple(flags)) if flags else Controls((bits,), ())
-            await self._go_on_from(spread, alone)
+            await self._go_on_from([spread], alone._replace(timed=pool.has_waited))
         return next((hang for hang in self._hangs if hang.id == finding.id), None)
 
     @property
@@ -229,23 +234,26 @@ class Finder(BaseFinder):
                 machines.append(word)
             elif len(word) <= _WIDEST_FLAGS and not design.input_behind(register)[0]:
                 flags += [(bit,) for bit in pool.varying(word) if design.is_tested(bit)]
-        return Controls(tuple(machines), tuple(flags))
+        return Controls(tuple(machines), tuple(flags), pool.has_waited)
 
-    async def _go_on_from(self, samples: list[int], controls: Controls) -> None:
+    async def _go_on_from(self, jobs: list[list[int]], controls: Controls) -> None:
+        """Each job is some samples. Where two find the same trap, the first one's stands."""
+        for hangs in await in_order(self._find(samples, controls) for samples in jobs):
+            earlier = [hang.trap for hang in self._hangs]
+            self._hangs += (hang for hang in hangs if not any(map(hang.trap.repeats, earlier)))
+        self.prover.on_proof()
+
+    async def _find(self, samples: list[int], controls: Controls) -> list[Hang]:
         prover, pool = self.prover, self.prover.pool
         samples.sort(key=pool.depth)
         self._tried.update(samples)
-        known, seed = [hang.trap for hang in self._hangs], self.options.seed + len(self._tried)
-        job = partial(find_traps, prover.system, pool.latches(np.array(samples)).T, controls, known, seed)
+        known, starts = [hang.trap for hang in self._hangs], pool.latches(np.array(samples)).T
+        job = partial(find_traps, prover.system, starts, controls, known, len(self._tried))
         seconds = (
             2 * search_budgets.TRAP_SECONDS + search_budgets.TRAP_PROOFS * search_budgets.TRAP_PROOF_SECONDS
         )
-        for trap in (
-            await prover.run(
-                "traps", "The search for traps", seconds, job, vital="trap" in self.options.kinds
-            )
-            or ()
-        ):
+        vital, hangs = "trap" in self.options.kinds, []
+        for trap in await prover.run("traps", "The search for traps", seconds, job, vital=vital) or ():
             trace = pool.trace(samples[trap.start])
-            self._hangs.append(Hang(self.design, "sweep", None, trap, trace.first(len(trace) - 1)))
-            prover.on_proof()
+            hangs.append(Hang(self.design, "sweep", None, trap, trace.first(len(trace) - 1)))
+        return hangs

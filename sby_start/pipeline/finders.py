@@ -1,18 +1,17 @@
-"""Which kinds a hunt looks for, and when each has its turn."""
+"""Which kinds a hunt looks for."""
 
 from __future__ import annotations
 
 from sby_start import budgets
 from sby_start.design.model import DesignModel
 from sby_start.kinds.fact import Fact
-from sby_start.kinds.finder import BaseFinder, load_finder
+from sby_start.kinds.finder import load_finder
 from sby_start.options import HuntOptions
 from sby_start.report.records import KINDS, Kind
-from start_engine.budgets import WARM_UP_SECONDS
 from start_engine.errors import InputError
 from start_engine.search.prover import Prover
-from start_engine.search.schedule import Schedule, explore
-from start_engine.search.tasks import together, wait_at_most
+from start_engine.search.settling import Proposer
+from start_engine.search.tasks import together
 
 
 def check_kinds(options: HuntOptions) -> None:
@@ -23,7 +22,6 @@ def check_kinds(options: HuntOptions) -> None:
 
 class Finders:
     def __init__(self, design: DesignModel, prover: Prover, options: HuntOptions) -> None:
-        self._design = design
         self._prover = prover
         self._options = options
         self._asked_for = set(options.kinds)
@@ -33,32 +31,29 @@ class Finders:
         self._kinds = [kind for kind in options.kinds or KINDS if self._has_generator(kind)]
         if not design.registers:
             self._asked_for.update(self._kinds)
-        self.started: dict[Kind, BaseFinder] = {}
-        if "state" in self._kinds:
-            self._start("state")
+        self.started = {kind: load_finder(kind, design, prover, options) for kind in self._kinds}
+        self.settled = False
+        """Whether each has made its first attempts on all that it has to ask."""
 
     def facts(self) -> list[Fact]:
         return [fact for finder in self.started.values() for fact in finder.facts()]
 
-    async def run(self, schedule: Schedule) -> None:
-        """Lost states have a head start. The others are looked for then, and again when more is known."""
-        later = [kind for kind in self._kinds if kind != "state"]
-        if not later:
-            return
-        if self._asked_for.isdisjoint(later):
-            seconds = budgets.FIRST_HEAD_START_SECONDS if self._options.first else budgets.HEAD_START_SECONDS
-            await schedule.head_start(min(seconds, self._prover.seconds_left / 4))
-        else:
-            await schedule.head_start(0)
-        self._prover.workers.shares.update(signals=budgets.SIGNALS_SHARE, traps=budgets.TRAPS_SHARE)
-        if not self._prover.answers:  # No search for states has filled the pool.
-            await explore(self._prover, WARM_UP_SECONDS)
-        await together(*(self._search(self._start(kind), schedule) for kind in later))
+    def proposers(self) -> list[Proposer]:
+        return [finder.propose for kind, finder in self.started.items() if kind != "state"]
 
-    def gap(self) -> str | None:
+    async def settle(self) -> None:
+        await together(*(finder.settle() for finder in self.started.values()))
+        self.settled = True
+
+    async def go_on(self) -> None:
+        self._prover.workers.shares.update(signals=budgets.SIGNALS_SHARE, traps=budgets.TRAPS_SHARE)
+        await together(*(finder.go_on() for finder in self.started.values()))
+
+    def gap(self, passes: int) -> str | None:
+        """`passes` are those of settling that are done. Traps are looked for after the last."""
         for kind in self._kinds:
-            finder = self.started.get(kind)
-            if kind != "state" and kind in self._asked_for and not (finder and finder.searched):
+            searched = self.settled or kind == "state" or (passes and kind != "trap")
+            if kind in self._asked_for and not searched:
                 return f"the time limit passed before the kind {kind} was searched; allow more time"
         return None
 
@@ -68,12 +63,3 @@ class Finders:
         return (
             kind == "state" or kind in self._asked_for or not generators.isdisjoint(self._options.generators)
         )
-
-    def _start(self, kind: Kind) -> BaseFinder:
-        self.started[kind] = load_finder(kind, self._design, self._prover, self._options)
-        return self.started[kind]
-
-    async def _search(self, finder: BaseFinder, schedule: Schedule) -> None:
-        await finder.search()
-        await wait_at_most(schedule.generated, self._prover.seconds_left / 2)
-        await finder.search()

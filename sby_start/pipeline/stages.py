@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import asyncio
 import time
-from collections.abc import Callable, Coroutine, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Literal
 
+from sby_start import budgets
 from sby_start.design.model import DesignModel
 from sby_start.judging.judge import Judge
 from sby_start.kinds.fact import Fact
@@ -18,8 +19,9 @@ from sby_start.pipeline.finders import Finders
 from sby_start.report.records import Finding, Machine, RegisterCoverage, Report, Statistics
 from sby_start.report.store import save_report
 from start_engine.errors import ToolError
+from start_engine.search.exploration import explore
 from start_engine.search.reference_generator import ReferenceGenerator
-from start_engine.search.schedule import Schedule, explore
+from start_engine.search.schedule import Schedule
 from start_engine.search.tasks import together, wait_at_most
 
 _TICK_SECONDS = 0.5
@@ -69,7 +71,9 @@ class Stages:
         self._fingerprint = checkpoint.fingerprint
         self._guesses = checkpoint.guesses
         self._first_proof: float | None = None
-        self._news, self._unjudged = asyncio.Event(), asyncio.Event()
+        self._settled_seconds: float | None = None
+        self._ended_early = False
+        self._news, self._unjudged, self._settled = asyncio.Event(), asyncio.Event(), asyncio.Event()
         prover.on_proof = self._news.set
         for cube, origin in checkpoint.proved:
             prover.ledger.record_proof(cube, origin)
@@ -90,9 +94,8 @@ class Stages:
         except ToolError as error:
             save_report(self._report("failed", str(error)), self._options.output)
             raise
-        for kind, finder in self._finders.started.items():
-            if finder.searched and ended != "first":
-                judge.note_unused_waivers(kind, self._facts)
+        for kind in self._finders.started if self._finders.settled and ended != "first" else ():
+            judge.note_unused_waivers(kind, self._facts)
         self._machines = judge.machines(self._facts, clock.writing_end)
         self._findings = judge.conclude(self._facts, clock.writing_end)
         if clock.interrupted:
@@ -109,29 +112,47 @@ class Stages:
         if set(self._generators) == {"reference"} and not self._judge.reference:
             return "--generators reference has nothing to search with; add --reference, or another generator"
         timed_out = ended == "time-limit" and "state" in self._finders.started
-        return self._schedule.gap(timed_out=timed_out) or self._finders.gap() or self._judge.gap()
+        return (
+            self._schedule.gap(timed_out=timed_out)
+            or self._finders.gap(self._schedule.settling.passes)
+            or self._judge.gap()
+        )
 
     async def _hunt(self) -> None:
-        async def search() -> None:
-            for origin in dict.fromkeys(origin for _, origin in self._guesses):
-                await self._prover.decide((cube for cube, made in self._guesses if made == origin), origin)
-            await self._schedule.run(
-                self._judge.measure_runs(), self._finders.run(self._schedule), *self._reference_lines()
-            )
-            self._regroup()
-            await self._judge.settle_patiently(self._facts)
-            self._clock.stop("exhausted")
+        await together(self._search(), self._keep_reporting(), self._keep_judging())
 
-        await together(self._judge.beside_reference(search()), self._keep_reporting(), self._keep_judging())
+    async def _search(self) -> None:
+        for origin in dict.fromkeys(origin for _, origin in self._guesses):
+            await self._prover.decide((cube for cube, made in self._guesses if made == origin), origin)
+        await together(self._judge.measure_runs(), self._settle_then_go_on(), self._search_the_reference())
+        self._regroup()
+        await self._judge.beside_reference(self._judge.settle_patiently(self._facts))
+        self._clock.stop("exhausted")
 
-    def _reference_lines(self) -> list[Coroutine[None, None, None]]:
-        reference = self._judge.reference
-        if reference is None:
-            return []
-        lines = [explore(reference.prover, reference.prover.seconds_left / 10)]
-        if "reference" in self._generators:
-            lines.append(ReferenceGenerator(self._prover, reference.prover, reference.pairing).run())
-        return lines
+    async def _settle_then_go_on(self) -> None:
+        await self._schedule.settle(*self._finders.proposers())
+        await self._finders.settle()
+        self._regroup()
+        await self._judge.settle(self._facts)
+        self._settled.set()
+        if "sweep" in self._generators or not self._generators:
+            self._settled_seconds = round(self._clock.elapsed, 3)
+        self._ended_early = self._settled_seconds is not None and not self._wants_more()
+        if not self._ended_early:
+            await self._judge.beside_reference(self._schedule.go_on(self._finders.go_on()))
+
+    def _wants_more(self) -> bool:
+        """Whether a fact that ranks low could yet be unwanted, or the user has asked for those too."""
+        options = self._options
+        hinted = options.reference or options.reachable or self._judge.diagnosis.has_open_covers()
+        return bool(not options.end_when_settled or options.resume or hinted)
+
+    async def _search_the_reference(self) -> None:
+        if reference := self._judge.reference:
+            patience = budgets.REFERENCE_WAITS * self._prover.seconds_left
+            await together(explore(reference.prover), wait_at_most(self._settled, patience))
+            if "reference" in self._generators:
+                await ReferenceGenerator(self._prover, reference.prover, reference.pairing).run()
 
     async def _explain(self, ended: Ending) -> None:
         judged = ended == "exhausted" or (ended == "first" and self._has_unwanted())
@@ -206,8 +227,8 @@ class Stages:
         save_checkpoint(checkpoint, self._options.output)
 
     def _report(self, ended: Ending | Literal["running", "failed"], failure: str | None = None) -> Report:
-        design, ledger, pqe = self._design, self._prover.ledger, self._schedule.pqe
-        swept = self._schedule.sweep.swept
+        design, ledger, pqe = self._design, self._prover.ledger, self._schedule.harvester
+        swept = self._schedule.swept
         return Report(
             model=design.summary(self._options.design.reset_cycles),
             findings=self._findings,
@@ -234,10 +255,13 @@ class Stages:
                 bounded=len(ledger.open),
                 first_proof_seconds=self._first_proof,
                 given_up=self._prover.troubles.given_up,
+                settled_seconds=self._settled_seconds,
             ),
             warnings=(*self._warnings, *self._judge.warnings()),
             failure=failure,
             kinds=self._options.kinds,
             longest_run=self._judge.longest_run,
             machines=self._machines,
+            settled=self._settled_seconds is not None,
+            ended_early=self._ended_early,
         )

@@ -19,10 +19,10 @@ def sweep_word(pool: Samples, word: Word, named: Sequence[int] = ()) -> list[Cub
     cubes: list[Cube] = [(x,) for bit in word for x in (bit, -bit) if not pool.having(x)]
     if _has_few_values(pool, word, varying, named) and (gaps := _gaps(pool, varying)) is not None:
         cubes += gaps
-    elif pool.where(value_cube(word, (peak := pool.peak(word)) - 1)):
-        cubes += _above(word, peak)
+    elif _counts(pool, word):
+        cubes += _above(word, pool.peak(word))
     # A counter that is too slow for simulation still shows its bound in the source.
-    if (bound := max(named, default=0)) > pool.peak(word):
+    if (bound := max(named, default=0)) >= max(pool.peak(word), 1):
         cubes += _above(word, bound)
     return cubes + [value_cube(word, value) for value in named]
 
@@ -30,6 +30,19 @@ def sweep_word(pool: Samples, word: Word, named: Sequence[int] = ()) -> list[Cub
 def is_full(pool: Samples, word: Word) -> bool:
     """Whether every value of a word has been seen."""
     return len(word) <= NARROW and _gaps(pool, word) == []
+
+
+def is_a_count(pool: Samples, cube: Cube) -> bool:
+    """Whether a cube is a range of values of a wide counter. Only time may be keeping that out of it."""
+    system = pool.system
+    index, *others = system.words_of(cube)
+    word = system.every_word[index]
+    return not others and len(cube) < len(word) and len(word) > NARROW and _counts(pool, word)
+
+
+def _counts(pool: Samples, word: Word) -> bool:
+    """Whether it has been seen on its way to its peak."""
+    return bool(pool.where(value_cube(word, pool.peak(word) - 1)))
 
 
 def _has_few_values(pool: Samples, word: Word, varying: Word, named: Sequence[int]) -> bool:

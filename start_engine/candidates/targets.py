@@ -11,7 +11,7 @@ from start_engine.candidates.hints import Guard, Hints
 from start_engine.candidates.sweep import is_full
 from start_engine.candidates.take_out import Problem
 from start_engine.reach.pool import Pool
-from start_engine.reach.samples import members
+from start_engine.reach.samples import member_at
 
 _NEIGHBOURHOOD_BITS = 40
 _NEIGHBOUR_WIDTH = 12
@@ -52,9 +52,10 @@ ROUNDS = (
 
 
 class Targets:
-    def __init__(self, pool: Pool, hints: Hints, seed: int, signals: Sequence[int] = ()) -> None:
-        """With `signals`, those words take the place of the state's, each on its own."""
-        self._signals = signals
+    def __init__(self, pool: Pool, hints: Hints, seed: int, words: Sequence[int] | None = None) -> None:
+        """If `words` are given, only those have targets, each on its own. They may be signals."""
+        self._alone = words is not None
+        self._words = dict.fromkeys(range(len(pool.system.words)) if words is None else words)
         self._pool = pool
         self._system = pool.system
         self._hints = hints
@@ -63,13 +64,13 @@ class Targets:
 
     def problems(self, scope: Scope, depth: int, bits: int, whole_families: bool) -> Iterator[Problem]:
         """Made one at a time, so that each has the use of all the states known by then."""
-        if self._signals and (scope is not Scope.WORD or whole_families):
+        if self._alone and (scope not in (Scope.WORD, Scope.GUARD) or whole_families):
             return
         if scope is Scope.GUARD:
             yield from (p for guard in self._hints.guards for p in self._guard_problems(guard, depth))
             return
-        words, indexes = self._system.every_word, self._signals or range(len(self._system.words))
-        chosen = (index for index in indexes if whole_families or self._hints.leads(index))
+        words = self._system.every_word
+        chosen = (index for index in self._words if whole_families or self._hints.leads(index))
         for index in sorted(chosen, key=lambda index: (index not in self._hints.urgent, -len(words[index]))):
             observed = self._observed(scope, index)
             if not is_full(self._pool, observed):
@@ -91,17 +92,16 @@ class Targets:
             guard.literal >> 1 >= self._system.circuit.first_gate
             and rarer * _RARELY < pool.everything.bit_count()
         ):
-            open_words = (
-                w for w in guard.words if self._hints.leads(w) and not is_full(pool, self._system.words[w])
-            )
+            steered = (word for word in guard.words if word in self._words and self._hints.leads(word))
+            open_words = (word for word in steered if not is_full(pool, self._system.words[word]))
             for _, word in zip(range(_GUARDED_WORDS), open_words, strict=False):
                 yield self._problem(word, depth, self._system.words[word])._replace(guard=guard.literal)
 
     def _problem(self, word: int, depth: int, observed: tuple[int, ...]) -> Problem:
         """The last transition is, on the known run, the one that changes the word."""
         pool = self._pool
-        changing = members(pool.changing(word) or pool.everything).tolist()
-        anchor = min(self._random.choices(changing, k=8), key=pool.depth)
+        changing = pool.changing(word) or pool.everything
+        anchor = min((member_at(changing, self._random.random()) for _ in range(8)), key=pool.depth)
         trace = pool.trace(anchor)
         return Problem(word, trace.first(len(trace) - depth), depth, observed)
 

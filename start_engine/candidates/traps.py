@@ -21,9 +21,9 @@ from start_engine.cubes import Cube, cube_of
 from start_engine.errors import JobLost
 from start_engine.proof.closure import Step, TimeIsUp, Values
 from start_engine.proof.prove import Method, prove
-from start_engine.reach.onward import OnwardRuns
+from start_engine.reach.onward import OnwardRuns, stirred
 from start_engine.reach.pool import Pool
-from start_engine.reach.samples import members
+from start_engine.reach.samples import member_at
 from start_engine.system import System, Word
 
 _MOST_VALUES = 32
@@ -36,6 +36,8 @@ class Controls(NamedTuple):
     machines: tuple[Word, ...]
     flags: tuple[Word, ...]
     """One bit each. It may be part of a register that has a flag for each of several channels."""
+    timed: bool = False
+    """Whether they may be waiting for a timer."""
 
 
 class Trap(NamedTuple):
@@ -47,6 +49,15 @@ class Trap(NamedTuple):
     """A run from the start."""
     sticky: bool = False
     """Whether there is no circle of waiting, but only a register that nothing sets back."""
+    frozen: frozenset[int] = frozenset()
+    """The cube literals of all words that keep their values in runs from the start."""
+
+    def holds(self, frozen: frozenset[int]) -> bool:
+        """Whether a start in which these literals are frozen is in this trap."""
+        return frozen.issuperset(self.states or self.value)
+
+    def repeats(self, other: Trap) -> bool:
+        return self.value == other.value or other.holds(self.frozen)
 
 
 def trap_starts(pool: Pool, controls: Controls, seed: int) -> list[int]:
@@ -56,9 +67,9 @@ def trap_starts(pool: Pool, controls: Controls, seed: int) -> list[int]:
         changing = pool.changing(pool.system.words_of(word)[0])
         for samples in (pool.values(word, _MOST_VALUES) or {}).values():
             exits = (samples & changing).bit_count() / samples.bit_count()
-            staying = samples & ~changing
+            staying = samples & ~changing & ~pool.remote
             if staying:
-                drawn = chance.choice(members(staying), 16).tolist()
+                drawn = [member_at(staying, share) for share in chance.random(8).tolist()]
                 by_exits.append((word in controls.flags, exits, drawn[0], max(drawn, key=pool.depth)))
     by_exits.sort()
     return list(dict.fromkeys([*(row[2] for row in by_exits), *(row[3] for row in by_exits)]))
@@ -91,6 +102,7 @@ class _TrapSearch:
         ]
         self._runs = OnwardRuns(system, starts, list(dict.fromkeys(words)), seed)
         self._frozen = [self._runs.frozen(start) for start in range(len(starts))]
+        self._stirred = stirred(system, starts, (*controls.machines, *controls.flags), waiting=controls.timed)
         self._step = Step(system)
         self._excuses: Counter[Cube] = Counter()
         self._has_exit: dict[Cube, bool] = {}
@@ -115,18 +127,20 @@ class _TrapSearch:
     def _suspects(self, start: int) -> list[Word]:
         """The frozen control words whose logic has a way out, unless the start is in a known trap."""
         frozen = self._frozen[start]
-        held = {bit for value in frozen.values() for bit in value}
-        if any(held.issuperset(trap.states or trap.value) for trap in self._known):
+        if any(trap.holds(self._held(start)) for trap in self._known):
             return []
         suspects = []
         for word in (*self._controls.machines, *self._controls.flags):
             value = frozen.get(word)
-            if value and self._excuses[value] < budgets.TRAP_EXCUSES:
+            if value and word not in self._stirred[start] and self._excuses[value] < budgets.TRAP_EXCUSES:
                 if value not in self._has_exit:
                     self._has_exit[value] = not self._step.keeps({word: [value]}, word)
                 if self._has_exit[value] and all(trap.value != value for trap in self._known):
                     suspects.append(word)
         return suspects
+
+    def _held(self, start: int) -> frozenset[int]:
+        return frozenset(bit for value in self._frozen[start].values() for bit in value)
 
     def _promise(self, start: int) -> tuple[int, int]:
         suspects = self._suspects(start)
@@ -134,7 +148,7 @@ class _TrapSearch:
 
     def _by_induction(self, start: int) -> bool:
         values = {word: [value] for word, value in self._frozen[start].items()}
-        inductive = self._step.inductive(values)
+        inductive = self._step.inductive(values, self._suspects(start))
         proved = [word for word in self._suspects(start) if word in inductive]
         return bool(proved) and self._judge(start, proved, values, inductive)
 
@@ -170,7 +184,7 @@ class _TrapSearch:
             supports = [self._step.support(values, word, inductive) for word in words[:_COMPARED_WORDS]]
             support = min(supports, key=len)
             word, states = support[0], cube_of(bit for each in support for bit in frozen[each])
-        self._known.append(Trap(frozen[word], states, start, inputs, sticky=not stuck))
+        self._known.append(Trap(frozen[word], states, start, inputs, not stuck, self._held(start)))
         return True
 
     def _waits_for_a_flag(self, word: Word, settled: Values, sealed: list[Word]) -> bool:

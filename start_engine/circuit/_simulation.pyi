@@ -55,6 +55,7 @@ class Wishes:
         unseen: _Numbers,
         rare: _Numbers,
         stops: _Numbers,
+        stops_at_cubes: bool,
         tallied: Sequence[tuple[int, int, int]],
         seen: bytes,
         peaks: Sequence[tuple[int, int]],
@@ -66,9 +67,14 @@ class Wishes:
     ) -> None: ...
 
 def record(
-    netlist: Netlist, environment: Environment, plan: Plan, literals: _Numbers, values: _Rows
+    netlist: Netlist,
+    environment: Environment,
+    plan: Plan,
+    literals: _Numbers,
+    values: _Rows,
+    merged: bool = False,
 ) -> None: ...
 def explore(
     netlist: Netlist, environment: Environment, plan: Plan, outlook: Outlook, wishes: Wishes, /
 ) -> tuple[bytes, bytes, bytes, list[int], list[int], list[tuple[int, int]], list[_Hold]]:
-    """The kept table, its valid samples and their places; the frontier; new values; peaks; the holds taken."""
+    """The kept table, its valid samples and their places; the frontier; new values; peaks; holds."""

@@ -139,8 +139,7 @@ class Simulator:
     ) -> None:
         rows = as_rows(inputs)[:, block]
         moving = np.full((len(inputs), rows.shape[1]), ONES)
-        effort = budgets.REPLAY_GATES // self.circuit.variables
-        plan = kernel.Plan(start, rows, moving, len(inputs), holds, effort)
+        plan = kernel.Plan(start, rows, moving, len(inputs), holds, budgets.REPLAY_GATES)
         every, constraints = list(range(self.circuit.inputs)), self.circuit.constraints if lawful else ()
         environment = kernel.Environment(every, every, constraints, (), (), ())
         kernel.record(self.netlist, environment, plan, literals, as_rows(values)[:, block])

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
 
 from start_engine.cubes import Cube
 from start_engine.proof.frames import Frames
@@ -26,6 +27,7 @@ class Step:
         """On the clock of `time.thread_time`."""
         self._frames = frames = Frames(system)
         frames.constrain(range(2))
+        self._in_cubes = cache(frames.inside)
         self._running = [frames.running(0), frames.running(1)]
 
     def keeps(self, values: Values, word: Word, given: Iterable[Word] = ()) -> bool:
@@ -33,10 +35,12 @@ class Step:
         before = self._inside(values, (word, *given), 0)
         return self._frames.solve([*self._running, *before, -self._frames.inside(values[word], 1)]) is False
 
-    def inductive(self, values: Values) -> list[Word]:
-        """The most words that keep each other in their values."""
+    def inductive(self, values: Values, wanted: Collection[Word] | None = None) -> list[Word]:
+        """The most words that keep each other in their values. None of them, if no `wanted` one would."""
         frames, kept = self._frames, list(values)
         while kept:
+            if wanted is not None and set(wanted).isdisjoint(kept):
+                return []
             after = self._inside(values, kept, 1)
             answer = frames.solve([*self._running, *self._inside(values, kept, 0), -frames.all_of(after)])
             if answer is None:
@@ -72,4 +76,4 @@ class Step:
     def _inside(self, values: Values, words: Iterable[Word], frame: int) -> list[int]:
         if time.thread_time() > self.deadline:
             raise TimeIsUp
-        return [self._frames.inside(values[word], frame) for word in words]
+        return [self._in_cubes(tuple(values[word]), frame) for word in words]

@@ -24,16 +24,19 @@ class Monitor:
     One more output, the sentinel, is true from the second cycle on. It keeps a latch alive, without which
     ABC's sequential commands give up, and a run that claims it unreachable has gone wrong.
 
-    If `abstract`, the words of large memories that no cube speaks of take any value in every cycle. That only
-    adds runs, so a proof or a depth still holds of the design, but a trace may not.
+    The latches that are `cut` take any value in every cycle. That only adds runs, so a proof or a depth still
+    holds of the design, but a trace may not.
     """
 
     def __init__(
-        self, system: System, cubes: Sequence[Cube], lemmas: Sequence[Cube] = (), *, abstract: bool = False
+        self,
+        system: System,
+        cubes: Sequence[Cube],
+        lemmas: Sequence[Cube] = (),
+        cut: frozenset[int] = frozenset(),
     ) -> None:
         self._design = design = system.circuit
         roots = {system.literal(bit) for cube in cubes for bit in cube}
-        cut = system.storage - {root >> 1 for root in roots} if abstract else frozenset()
         cone = design.cone([*roots, system.counted, *design.constraints], across_latches=True, cut=cut)
         loose = sorted(v for v in cone & cut if design.first_latch <= v < design.first_gate)
         ordered = sorted(cone.difference(loose))

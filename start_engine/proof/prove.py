@@ -21,26 +21,36 @@ from start_engine.system import System
 
 
 class Method(Enum):
-    """All but the first simplify by induction over the whole batch, then give PDR what is left."""
+    """All but the first two simplify by induction over the whole batch, then give PDR what is left."""
 
     BOUNDED = auto()
     """Bounded model checking, which proves nothing but finds long traces sooner."""
+    SHALLOW = auto()
+    """The same for the first few cycles, which ends by itself where all that is left is deep."""
+    INDUCTION = auto()
+    """No PDR, and every wide register that no cube speaks of is cut away."""
+    CONTROL = auto()
+    """The same, and then PDR for a few frames."""
     QUICK = auto()
     """Ignores what large memories hold, so its traces may miss their cubes."""
     THOROUGH = auto()
     TWO_STEP = auto()
 
 
+ABSTRACT = (Method.INDUCTION, Method.CONTROL)
+_FRAMES = {Method.BOUNDED: 2000, Method.SHALLOW: 32}
+_CONTROL_FRAMES = 20
 # `scorr` proves far more than `&scorr`, but takes seconds on a large cone. There, latches go first.
 _LARGE_CONE = 6000
 _HOPELESS_MILLISECONDS = 3
 _MERGE_LATCHES = "&get; &scl; &lcorr; &put"
-_SMALL_INDUCTION = {Method.QUICK: "scorr -k", Method.THOROUGH: "scorr", Method.TWO_STEP: "scorr -F 2"}
-_LARGE_INDUCTION = {
-    Method.QUICK: _MERGE_LATCHES,
-    Method.THOROUGH: f"{_MERGE_LATCHES}; scorr -k",
-    Method.TWO_STEP: f"{_MERGE_LATCHES}; scorr -k -F 2",
+_QUICK_INDUCTION = ("scorr -k", _MERGE_LATCHES)
+_INDUCTION = {
+    Method.THOROUGH: ("scorr", f"{_MERGE_LATCHES}; scorr -k"),
+    Method.TWO_STEP: ("scorr -F 2", f"{_MERGE_LATCHES}; scorr -k -F 2"),
 }
+"""For a small cone, and for a large one."""
+_REPORT_INDUCTION = "pdr -a -o -F 1 -X trace"
 
 
 @dataclass
@@ -59,12 +69,12 @@ def prove(
     system: System, cubes: Sequence[Cube], lemmas: Sequence[Cube], method: Method, seconds: float
 ) -> Outcome:
     """Decide what can be decided in the time. `lemmas` are cubes already proved unreachable."""
-    monitor = Monitor(system, cubes, lemmas, abstract=method is Method.QUICK)
+    monitor = Monitor(system, cubes, lemmas, _cut(system, cubes, method))
     with tempfile.TemporaryDirectory(prefix="start-abc-") as name:
         folder = Path(name)
         (folder / "batch.aig").write_bytes(encode_aiger(monitor.circuit))
-        if method is Method.BOUNDED:
-            outcome = _bounded(monitor, folder, seconds)
+        if method in _FRAMES:
+            outcome = _bounded(monitor, _FRAMES[method], folder, seconds)
         else:
             outcome = _unbounded(monitor, method, folder, seconds)
     sentinel = len(cubes)
@@ -74,15 +84,35 @@ def prove(
     return outcome
 
 
-def _unbounded(monitor: Monitor, method: Method, folder: Path, seconds: float) -> Outcome:
+def _cut(system: System, cubes: Sequence[Cube], method: Method) -> frozenset[int]:
+    """The latches that a method lets take any value."""
+    if method is Method.QUICK:
+        return system.storage - {system.literal(bit) >> 1 for cube in cubes for bit in cube}
+    if method not in ABSTRACT:
+        return frozenset()
+    states = {system.literal(bit) for cube in cubes for bit in cube if abs(bit) <= len(system.state)}
+    spoken_of = system.circuit.cone(states, across_latches=False)
+    return frozenset().union(*(word for word in system.datapath if word.isdisjoint(spoken_of)))
+
+
+def _pdr(method: Method, milliseconds: int) -> list[str]:
+    """`milliseconds` is each output's share of the time."""
     # -l reports each output as soon as it is proved, and -o keeps unproved outputs out of the hypothesis.
-    milliseconds = round(1000 * seconds / len(monitor.circuit.outputs))
-    schedule = f"-l -H {min(max(milliseconds, 20), 200)}"
-    if method is Method.QUICK and milliseconds < _HOPELESS_MILLISECONDS:
-        schedule = "-F 1"  # Only report what induction has proved.
-    large = monitor.cone_size > _LARGE_CONE
-    induction = (_LARGE_INDUCTION if large else _SMALL_INDUCTION)[method]
-    log, fault = _ask(f"read batch.aig; {induction}; pdr -a -o {schedule} -X trace", folder, seconds)
+    search = f"pdr -a -o -l -H {min(max(milliseconds, 20), 200)} -X trace"
+    is_hopeless = milliseconds < _HOPELESS_MILLISECONDS and method in (Method.CONTROL, Method.QUICK)
+    if method is Method.INDUCTION or is_hopeless:
+        return [_REPORT_INDUCTION]
+    return [_REPORT_INDUCTION, f"{search} -F {_CONTROL_FRAMES}"] if method is Method.CONTROL else [search]
+
+
+def _unbounded(monitor: Monitor, method: Method, folder: Path, seconds: float) -> Outcome:
+    induction = _INDUCTION.get(method, _QUICK_INDUCTION)[monitor.cone_size > _LARGE_CONE]
+    commands = [
+        "read batch.aig",
+        induction,
+        *_pdr(method, round(1000 * seconds / len(monitor.circuit.outputs))),
+    ]
+    log, fault = _ask("; ".join(commands), folder, seconds)
     outcome = Outcome(
         {int(index) for index in re.findall(r"Proved output +(\d+) in frame", log)}, fault=fault
     )
@@ -97,11 +127,11 @@ def _unbounded(monitor: Monitor, method: Method, folder: Path, seconds: float) -
     return _without_asserted_depths(outcome, log)
 
 
-def _bounded(monitor: Monitor, folder: Path, seconds: float) -> Outcome:
+def _bounded(monitor: Monitor, frames: int, folder: Path, seconds: float) -> Outcome:
     # The traces are written at the end, so this command must stop by itself before it is killed.
     limit = max(1, int(seconds * 0.6))
     log, fault = _ask(
-        f"read batch.aig; bmc3 -a -x -v -T {limit} -F 2000; write_cex -a traces.aiw", folder, seconds
+        f"read batch.aig; bmc3 -a -x -v -T {limit} -F {frames}; write_cex -a traces.aiw", folder, seconds
     )
     frontier = max(map(int, re.findall(r"^ *(\d+) \+ :", log, re.MULTILINE)), default=0)
     outcome = Outcome(depths=dict.fromkeys(range(len(monitor.circuit.outputs)), frontier), fault=fault)

@@ -17,7 +17,7 @@ from start_engine.circuit import _simulation as kernel
 from start_engine.circuit.simulate import ONES, Words, as_rows, unpack
 from start_engine.cubes import Cube
 from start_engine.reach.novelty import Coverage, layout_of
-from start_engine.reach.stimulus import wiring_of
+from start_engine.reach.stimulus import waiters_for, wiring_of
 from start_engine.system import System
 
 Hold = tuple[int, int, int]
@@ -29,7 +29,7 @@ class Pace(Enum):
     WAITING = auto()
     """Some lanes jump over timers, to where something happens."""
     WINDING = auto()
-    """They also jump to where a counter shows a new bit, though nothing else happens there."""
+    """They also jump to where a counter shows a new bit or enters a cube, if only that happens."""
 
 
 @dataclass(frozen=True)
@@ -93,26 +93,25 @@ def explore(system: System, plan: Plan, coverage: Coverage, cubes: Sequence[Cube
         inputs[0] = opening[wiring.driven]
 
     plain = plan.pace is Pace.PLAIN
-    gates = budgets.REPLAY_GATES if plain else budgets.WAITING_GATES
-    effort = gates // (system.circuit.variables + budgets.JUMP_GATES)
     lanes = kernel.Plan(
         np.array(plan.start, order="C"),
         as_rows(inputs),
         moved,
         scripted,
         script.holds if script else (),
-        effort,
+        budgets.REPLAY_GATES if plain else budgets.WAITING_GATES,
         obeys=True,
         may_reset=True,
         seed=plan.seed,
         stretch=budgets.STEADY_CYCLES,
-        waiters=0 if plain else min(max(effort // plan.cycles, 4), 64 * words),
+        waiters=0 if plain else waiters_for(system, plan.cycles),
     )
     layout, search = layout_of(system), coverage.search(system, cubes)
     wishes = kernel.Wishes(
         unseen=search.unseen,
         rare=search.rare,
         stops=() if plain else layout.stops(search.unseen, counters_too=plan.pace is Pace.WINDING),
+        stops_at_cubes=plan.pace is Pace.WINDING,
         tallied=search.tallied,
         seen=search.seen,
         peaks=list(coverage.peaks.items()),

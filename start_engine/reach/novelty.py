@@ -42,19 +42,19 @@ class Layout:
         """The rows that are no part of a large memory."""
         self.ordinary[[row for variable, row in system.watched.items() if variable in system.storage]] = False
         self.ordinary[len(watched) :] = [not system.is_stored(word) for word in range(len(system.words))]
-        self._watched = len(watched)
-        self._state = {
-            *range(len(system.circuit.latches)),
-            *(x >> 1 for x in self._marks[: len(system.state) + 1]),
-        }
+        self.control = np.zeros(len(watched), dtype=bool)
+        """The rows of conditions and of narrow words."""
+        narrow = (word for index, word in enumerate(system.every_word) if not system.is_data(index))
+        self.control[[mark >> 1 for word in narrow for mark in self.marks(word)]] = True
+        self.control[[system.watched[literal >> 1] for literal in system.events]] = True
 
     def marks(self, cube: Cube) -> list[int]:
         return [self._marks[abs(bit)] ^ (bit < 0) for bit in cube]
 
     def stops(self, marks: Iterable[int], *, counters_too: bool) -> list[int]:
-        """Those that a jump is to stop at. Any other bit of the state stops it by changing."""
-        watched = (mark for mark in marks if mark >> 1 < self._watched)
-        return [mark for mark in watched if counters_too or mark >> 1 not in self._state]
+        """Those that a jump is to stop at."""
+        watched = (mark for mark in marks if mark >> 1 < len(self.control))
+        return [mark for mark in watched if counters_too or self.control[mark >> 1]]
 
 
 layout_of = lru_cache(maxsize=4)(Layout)
@@ -105,6 +105,11 @@ class Coverage:
             news += len(found) - np.count_nonzero(seen[found])
             seen[found] = True
         return int(news)
+
+    def control_values(self, system: System) -> int:
+        """How many values the conditions and the bits of narrow words have been seen with."""
+        control = layout_of(system).control
+        return int(np.count_nonzero(self.counts[: len(control)][control]))
 
     def search(self, system: System, cubes: Sequence[Cube]) -> Search:
         layout = layout_of(system)

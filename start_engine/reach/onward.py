@@ -10,7 +10,7 @@ from start_engine import budgets
 from start_engine.circuit.simulate import Bits, broadcast, unpack
 from start_engine.cubes import Cube, cube_of, value_cube
 from start_engine.reach.novelty import NARROW
-from start_engine.reach.stimulus import restless_runs
+from start_engine.reach.stimulus import ever_true, restless_runs
 from start_engine.system import System, Word
 
 _FEW_VALUES = 16
@@ -69,3 +69,17 @@ class OnwardRuns:
         ever_set, ever_clear = (np.bitwise_or.reduce(each & moved, axis=0) != 0 for each in (state, ~state))
         bits = (np.flatnonzero(ever_set != ever_clear) + 1).tolist()
         return {bit: bit if ever_set[bit - 1] else -bit for bit in bits}
+
+
+def stirred(system: System, starts: Bits, words: Sequence[Word], *, waiting: bool) -> list[set[Word]]:
+    """For each start, those of the words that change in longer runs. These may wait for timers."""
+    bits = [bit for word in words for bit in word]
+    literals = [system.literal(sign * bit) for sign in (1, -1) for bit in bits]
+    rows = min(
+        max(budgets.STIRRING_GATES // system.circuit.variables, budgets.TRAP_CYCLES), budgets.STIRRING_ROWS
+    )
+    ever = ever_true(system, broadcast(starts.T)[:, :, 0], rows, literals, waiting=waiting) != 0
+    changing = dict(zip(bits, (ever[: len(bits)] & ever[len(bits) :]).tolist(), strict=True))
+    return [
+        {word for word in words if any(changing[bit][start] for bit in word)} for start in range(len(starts))
+    ]

@@ -39,6 +39,7 @@ class Planner:
         """The length of an ordinary run."""
         longest = min(budgets.LONG_RUN_GATES // circuit.variables, fitting, budgets.LONGEST_RUN)
         self.most_cycles = max(longest, self.cycles)
+        self.waiting_rows = min(self.most_cycles, budgets.WAITING_ROWS)
         self._telling_inputs: deque[Bits] = deque(maxlen=1000)
         """Inputs from traces that were hard to find, such as a processor's legal instructions."""
 
@@ -54,7 +55,7 @@ class Planner:
             ages = random.geometric(1 / 16, starts * 3 // 8).clip(max=len(pool.frontier))
             newest = [pool.frontier[-age] for age in ages.tolist()]
             forks = np.concatenate((newest, self.rare_samples(starts * 3 // 8)))
-            # Only the first lanes may get to wait, so each kind of start is spread over all.
+            # Only a few lanes get to wait, so each kind of start is spread over all.
             lanes = random.permutation(starts)[: len(forks)]
             parents[lanes] = forks
             earlier = random.integers(-6, 8, len(forks)).clip(min=0)

@@ -58,6 +58,10 @@ class Pool(Samples):
         """The samples that showed something new, oldest first."""
         self.remote = 0
         """The samples that took a long wait for nothing but a counter's bits. No run goes on from them."""
+        self.has_waited = False
+        """Whether any run has jumped over a timer."""
+        self.has_timers = False
+        """Whether that has led the control to where no plain run had."""
         self._room = self.table
         self._histories: list[_History] = []
         self._places = np.zeros((0, 4), dtype=np.int64)  # each sample's run, row, lane and depth
@@ -68,6 +72,7 @@ class Pool(Samples):
 
     def add(self, plan: Plan, parents: NDArray[np.intp], run: Run) -> int:
         """Keep a run whose lanes went on from the samples `parents`. Returns how much was new."""
+        self.has_waited |= bool(len(run.holds))
         if not len(run.valid):
             return 0
         history = _History(parents, plan.start, run.inputs, run.columns, run.moved, run.holds)
@@ -118,7 +123,8 @@ class Pool(Samples):
         """The inputs in the sample's own cycle, or up to so many cycles before it."""
         run, row, lane, _ = self._places[sample].tolist()
         history = self._histories[run]
-        return _lane(history.inputs[max(row - earlier, 0)], lane)[history.columns]
+        inputs: Bits = _lane(history.inputs[max(row - earlier, 0)], lane)[history.columns]
+        return inputs
 
     def ways_to(self, cubes: Iterable[Cube], most: int) -> list[Trace]:
         """Known runs into the cubes: the shortest, then a spread of others."""

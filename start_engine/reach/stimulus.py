@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from start_engine import budgets
 from start_engine.circuit import _simulation as kernel
-from start_engine.circuit.simulate import ONES, Words, as_rows, blocks
+from start_engine.circuit.simulate import LANES, ONES, Words, as_rows, blocks
 from start_engine.system import System
 
 _UNDEFINED_VALUES = 67
@@ -62,19 +63,48 @@ def wiring_of(system: System, *, shared: bool) -> Wiring:
     return Wiring(environment, driven, np.searchsorted(driven, sources))
 
 
+def waiters_for(system: System, rows: int) -> int:
+    """How many lanes can afford to look for timers all through a run. Each takes about a step a row."""
+    steps = budgets.WAITING_GATES // (system.circuit.variables + budgets.JUMP_GATES)
+    return min(max(steps // rows, LANES // 64), LANES)
+
+
 def restless_runs(
     system: System, start: Words, cycles: int, literals: Sequence[int] = (), seed: int = 0
 ) -> RestlessRuns:
     """Go on from some latch values with no reset."""
-    start, words = np.array(start, order="C"), start.shape[1]
+    words = start.shape[1]
     inputs = np.zeros((cycles, system.circuit.inputs, words), dtype=np.uint64)
     inputs[0] = noise(inputs.shape[1:])
     moved = np.full((cycles, words), ONES)
     values = np.empty((cycles, len(literals), words), dtype=np.uint64)
-    calm = system.assuming((*system.circuit.constraints, *(reset ^ 1 for reset in system.resets)))
-    environment = wiring_of(calm if system.circuit.constraints else system, shared=False).environment
+    start, environment = np.array(start, order="C"), wiring_of(_calm(system), shared=False).environment
     for block in blocks(words):
         lanes = start[:, block], as_rows(inputs)[:, block], moved[:, block]
         plan = kernel.Plan(*lanes, 0, (), 0, obeys=True, seed=seed + block.start, stretch=_STRETCH)
         kernel.record(system.simulator.netlist, environment, plan, literals, as_rows(values)[:, block])
     return RestlessRuns(inputs, moved, values)
+
+
+def ever_true(system: System, start: Words, rows: int, literals: Sequence[int], *, waiting: bool) -> Words:
+    """For each literal, the lanes in which it is true at some time, in longer such runs."""
+    wiring, start = wiring_of(_calm(system), shared=True), np.array(start, order="C")
+    values = np.zeros((len(literals), start.shape[1]), dtype=np.uint64)
+    waiters = min(waiters_for(system, rows), 2 * LANES // 64) if waiting else 0
+    for block in blocks(start.shape[1]):
+        words = values[:, block].shape[1]
+        lanes = start[:, block], noise((rows * len(wiring.driven), words)), np.full((rows, words), ONES)
+        plan = kernel.Plan(
+            *lanes, 0, (), budgets.STIRRING_GATES, obeys=True, stretch=2 * _STRETCH, waiters=waiters
+        )
+        kernel.record(
+            system.simulator.netlist, wiring.environment, plan, literals, values[:, block], merged=True
+        )
+    return values
+
+
+@lru_cache(maxsize=4)
+def _calm(system: System) -> System:
+    """A lane that breaks a constraint tries other inputs, and must not hit upon a reset then."""
+    constraints = system.circuit.constraints
+    return system.assuming((*constraints, *(reset ^ 1 for reset in system.resets))) if constraints else system

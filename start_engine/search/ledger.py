@@ -29,7 +29,7 @@ class Ledger:
     """A cube is proved unreachable, still open, or refuted by a state in the pool and forgotten."""
 
     def __init__(self, pool: Samples) -> None:
-        self._pool = pool
+        self.pool = pool
         self.proved: dict[Cube, Origin] = {}
         self.open: dict[Cube, Candidate] = {}
         self.refuted = 0
@@ -45,7 +45,7 @@ class Ledger:
 
     def admit(self, cubes: Iterable[Cube], origin: Origin) -> list[Cube]:
         """Open the cubes that are not yet known in any way, and return them."""
-        unseen = [cube for cube in dict.fromkeys(cubes) if not self._pool.where(cube)]
+        unseen = [cube for cube in dict.fromkeys(cubes) if not self.pool.where(cube)]
         if origin == "sweep":
             self.swept.update(unseen)
         new = [cube for cube in unseen if cube not in self.open and not self.is_lost(cube)]
@@ -56,13 +56,19 @@ class Ledger:
         """Close those of the cubes that the pool or a wider proof has settled, and return the rest."""
         listed = [cube for cube in cubes if cube in self.open]
         for cube in listed:
-            if self._pool.where(cube):
+            if self.pool.where(cube):
                 self.refuted += 1
                 self.swept.discard(cube)
                 del self.open[cube]
             elif self.is_lost(cube):
                 del self.open[cube]
         return [cube for cube in listed if cube in self.open]
+
+    def watched(self, most: int) -> list[Cube]:
+        """The open cubes that simulation is to look for: the oldest and the newest, if there are too many."""
+        cubes = list(self.open)
+        del cubes[most // 2 : -most // 2]
+        return sorted(self.still_open(cubes))
 
     def record_proof(self, cube: Cube, origin: Origin) -> None:
         self.open.pop(cube, None)

@@ -6,19 +6,16 @@ import asyncio
 from collections import Counter
 from collections.abc import AsyncIterator, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import islice
 
 from start_engine import budgets
 from start_engine.candidates.hints import Hints
-from start_engine.candidates.take_out import Harvest, Problem, take_out_all
+from start_engine.candidates.take_out import Problem
 from start_engine.candidates.targets import ROUNDS, Round, Targets
 from start_engine.cubes import Cube
-from start_engine.errors import JobLost
-from start_engine.pqe.solver import Strategy
+from start_engine.search.harvester import Harvester
 from start_engine.search.prover import FIRST_ATTEMPTS, Prover
 from start_engine.search.tasks import together
-from start_engine.search.troubles import TRIES
 
 _Guess = tuple[Cube, Round]
 
@@ -40,32 +37,26 @@ class PqeGenerator:
         self,
         prover: Prover,
         hints: Hints,
-        strategy: Strategy,
+        harvester: Harvester,
         depth: int | None,
         seed: int,
         start: Bookmark,
-        signals: Sequence[int] = (),
+        words: Sequence[int] | None = None,
     ) -> None:
         self._prover = prover
-        self._hints = hints
-        self._strategy = strategy
+        self._harvester = harvester
         self._depth = depth
-        self._targets = Targets(prover.pool, hints, seed, signals)
+        self._targets = Targets(prover.pool, hints, seed, words)
         self._pending: asyncio.Queue[_Guess] = asyncio.Queue()
         self._stubborn: asyncio.Queue[_Guess] = asyncio.Queue()
         self._fruitful: set[tuple[int, ...]] = set()
         self._paying = {ROUNDS[index] for index in start.paying}
         self._repeating: list[Round] = []
         self._undecided: dict[Cube, Round] = {}
-        self._generalised: set[Cube] = set()
         self._bundle = 1
         self._rounds_done = start.rounds_done
-        self._given_up: dict[Round, str] = {}
-        self._lost_targets = self._finished_targets = 0
+        self._given_up: set[Round] = set()
         self._unsettled: Counter[Round] = Counter()
-        self.targets: Counter[int] = Counter()
-        """By word, the clauses that the solver was asked to take out."""
-        self.solved: Counter[int] = Counter()
         for cube, index in start.undecided:
             self._put(self._pending, (cube, ROUNDS[index]))
 
@@ -78,12 +69,6 @@ class PqeGenerator:
             tuple(sorted(map(ROUNDS.index, self._paying.union(self._repeating)))),
             tuple((cube, ROUNDS.index(self._undecided[cube])) for cube in sorted(still_open)),
         )
-
-    def gap(self) -> str | None:
-        """A target that kills its worker costs only itself, but if most do, PQE has not taken place."""
-        if self._lost_targets > self._finished_targets:
-            return f"most PQE targets were given up: {next(iter(self._given_up.values()))}"
-        return None
 
     async def run(self) -> None:
         await together(self._take_out(), self._prove(), self._prove_again(), until=asyncio.FIRST_COMPLETED)
@@ -111,36 +96,16 @@ class PqeGenerator:
         while bundle := list(islice(problems, self._bundle)):
             yield bundle
 
-    async def _harvest(self, problems: list[Problem], plan: Round, tries: int = 1) -> None:
-        prover = self._prover
+    async def _harvest(self, problems: list[Problem], plan: Round) -> None:
         seconds = budgets.PQE_PROBLEM_SECONDS * max(1, problems[0].depth / 4)
-        job = partial(take_out_all, prover.system, problems, self._strategy, seconds)
-        try:
-            harvests = await prover.workers.run("elimination", seconds * len(problems), job)
-        except JobLost as loss:
-            if tries < TRIES:  # One by one, so that only the target at fault is lost.
-                prover.troubles.warn(f"A job of PQE targets was run again: {loss}.")
-                await prover.each(problems, lambda problem: self._harvest([problem], plan, tries + 1))
-            else:
-                prover.troubles.give_up(f"A PQE target of {self._hints.name(problems[0].word)}", str(loss))
-                self._given_up[plan] = str(loss)
-                self._lost_targets += 1
-            return
-        self._finished_targets += len(problems)
-        each = sum(harvest.seconds for harvest in harvests) / len(problems)
-        self._bundle = max(1, min(2 * self._bundle, int(budgets.PQE_JOB_SECONDS / each)))
-        for problem, harvest in zip(problems, harvests, strict=True):
-            self._gather(problem, harvest, plan)
-
-    def _gather(self, problem: Problem, harvest: Harvest, plan: Round) -> None:
-        """A local invariant may let in a state of the pool. Then some of the dropped literals go back in."""
-        self.targets[problem.word] += harvest.targets
-        self.solved[problem.word] += harvest.solved
-        for cube, state in harvest.cubes.items():
-            if narrowed := self._prover.pool.exclude(cube, state, budgets.MOST_ADDED_BACK):
-                self._put(self._pending, (narrowed, plan))
-            else:
-                self._prover.ledger.refuted += 1
+        harvests = await self._harvester.harvest(problems, seconds)
+        if len(harvests) < len(problems):
+            self._given_up.add(plan)
+        else:
+            each = sum(harvest.seconds for harvest in harvests) / len(problems)
+            self._bundle = max(1, min(2 * self._bundle, int(budgets.PQE_JOB_SECONDS / each)))
+        for cube in self._harvester.guesses(harvests):
+            self._put(self._pending, (cube, plan))
 
     async def _prove(self) -> None:
         """The first attempt has a queue of its own, so that a hard cube keeps no easy one waiting."""
@@ -161,24 +126,9 @@ class PqeGenerator:
             if (words := self._prover.system.words_of(cube)) not in self._fruitful:
                 self._fruitful.add(words)
                 self._paying.add(guesses[cube])
-            for alike in self._alike(cube):
+            for alike in self._harvester.alike(cube):
                 self._put(self._pending, (alike, guesses[cube]))
         return [guess for guess in guesses.items() if guess[0] in ledger.open]
-
-    def _alike(self, cube: Cube) -> list[Cube]:
-        """What holds of one word of a memory may well hold of the others."""
-        system = self._prover.system
-        word, *others = system.words_of(cube)
-        if others or cube in self._generalised:
-            return []
-        shifts = (
-            system.words[other][0] - system.words[word][0] for other in self._hints.family_of.get(word, ())
-        )
-        guesses = [
-            tuple(bit + shift if bit > 0 else bit - shift for bit in cube) for shift in shifts if shift
-        ]
-        self._generalised.update(guesses)
-        return guesses
 
     def _put(self, queue: asyncio.Queue[_Guess], guess: _Guess) -> None:
         queue.put_nowait(guess)

@@ -8,19 +8,16 @@ from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
-
 from start_engine import budgets
 from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.errors import JobLost, ToolError
-from start_engine.proof.prove import Method, Outcome, prove
-from start_engine.reach.explore import Pace, Plan, explore
-from start_engine.reach.plans import MOST_TRACES, Planner
+from start_engine.proof.prove import ABSTRACT, Method, Outcome, prove
+from start_engine.reach.explore import Pace, explore
+from start_engine.reach.plans import MOST_TRACES, Planned, Planner
 from start_engine.reach.pool import Pool
 from start_engine.search.ledger import Ledger, Origin
-from start_engine.search.tasks import together
+from start_engine.search.tasks import in_order, together
 from start_engine.search.troubles import TRIES, Troubles
 from start_engine.system import System
 from start_engine.workers.base import Workers
@@ -33,26 +30,29 @@ _LADDER = tuple(
     )
 )
 """The attempts on a cube, in their order."""
+_RUNGS_CLIMBED = {method: rung for rung, (method, _) in enumerate(_LADDER, 1)}
+SETTLING_SEED = 0
+"""Every search starts from this one. The user's takes over once the search has settled."""
 FIRST_ATTEMPTS = 2
 """So many rungs are climbed at once. The rest wait for `persist`."""
 
 
 class Prover:
-    def __init__(
-        self, system: System, workers: Workers, deadline: float, seed: int = 0, name: str = ""
-    ) -> None:
+    def __init__(self, system: System, workers: Workers, deadline: float, name: str = "") -> None:
         self.system = system
         self.workers = workers
         self.deadline = deadline
         """When the caller will stop listening, on the clock of `time.monotonic`."""
         self.pool = Pool(system)
-        self.planner = Planner(self.pool, seed)
+        self.planner = Planner(self.pool, SETTLING_SEED)
         self.ledger = Ledger(self.pool)
         self.troubles = Troubles()
         self.answers = 0
         """How many of ABC's attempts on candidates have run their course."""
         self.on_proof: Callable[[], None] = lambda: None
         self.name = name
+        self.scale = 1 + len(system.circuit.gates) / budgets.LARGE_DESIGN_GATES
+        """How much longer than a small design's its jobs may take."""
         self._patience = max(1.0, self.seconds_left / budgets.USUAL_SECONDS)
 
     @property
@@ -94,7 +94,7 @@ class Prover:
 
         The cubes are about this prover's system, unless another is given.
         """
-        lemmas = [] if system else list(self.ledger.proved)
+        lemmas = [] if system else sorted(self.ledger.proved)
         job = partial(prove, system or self.system, cubes, lemmas, method, seconds)
         best = Outcome()
         for tries in range(1, TRIES + 1):
@@ -141,22 +141,23 @@ class Prover:
         self, cycles: int | None = None, pace: Pace = Pace.PLAIN, line: str = "simulation"
     ) -> int:
         """One batch of random simulation. Returns how much it found that was new."""
-        return await self._simulate(*self.planner.wander(cycles or self.planner.cycles, pace), line)
+        return await self._simulate([self.planner.wander(cycles or self.planner.cycles, pace)], line)
+
+    async def wander_at_once(self, lengths: Iterable[int], pace: Pace = Pace.PLAIN) -> int:
+        """Several side by side."""
+        return await self._simulate([self.planner.wander(cycles, pace) for cycles in lengths])
 
     async def follow(self, traces: Sequence[Trace]) -> None:
         """Take the traces' last states into the pool, with whatever lies near them."""
         ordered = sorted(traces, key=len)
         for begin in range(0, len(ordered), MOST_TRACES):
-            await self._simulate(*self.planner.follow(ordered[begin : begin + MOST_TRACES]))
+            await self._simulate([self.planner.follow(ordered[begin : begin + MOST_TRACES])])
 
-    async def _simulate(self, plan: Plan, parents: NDArray[np.intp], line: str = "simulation") -> int:
-        wanted = list(self.ledger.open)
-        del wanted[
-            budgets.WATCHED_CUBES // 2 : -budgets.WATCHED_CUBES // 2
-        ]  # The oldest and the newest are watched.
-        job = partial(explore, self.system, plan, self.pool.coverage, wanted)
-        run = await self.run(line, "A simulation", budgets.SIMULATION_SECONDS, job, vital=True)
-        return self.pool.add(plan, parents, run) if run else 0
+    async def _simulate(self, planned: Sequence[Planned], line: str = "simulation") -> int:
+        wanted, seconds = self.ledger.watched(budgets.WATCHED_CUBES), budgets.SIMULATION_SECONDS
+        jobs = (partial(explore, self.system, plan, self.pool.coverage, wanted) for plan, _ in planned)
+        runs = await in_order(self.run(line, "A simulation", seconds, job, vital=True) for job in jobs)
+        return sum(self.pool.add(*each, run) for each, run in zip(planned, runs, strict=True) if run)
 
     async def decide(
         self, cubes: Iterable[Cube], origin: Origin, *, simulate: bool = False, attempts: int = FIRST_ATTEMPTS
@@ -177,6 +178,15 @@ class Prover:
     async def attempt(self, cubes: list[Cube], line: str, rungs: range) -> None:
         for rung in rungs:
             await self._climb(cubes, rung, line)
+
+    async def attempt_at_once(self, attempts: Iterable[tuple[Sequence[Cube], Method, float]]) -> None:
+        """Make some attempts side by side. The pool gets their traces in an order that is always the same."""
+        found = await in_order(
+            self._ask(batch, method, self._budget(seconds, 0, len(batch)), "sweep")
+            for cubes, method, seconds in attempts
+            for batch in _in_batches(self.ledger.still_open(cubes))
+        )
+        await self._refute({cube: trace for traces in found for cube, trace in traces.items()})
 
     async def persist(self, cubes: Iterable[Cube], rungs: int | None = None) -> bool:
         """Make the next attempt on the open cubes that have had the fewest, if there are any."""
@@ -206,38 +216,44 @@ class Prover:
             await self.wander()
 
     def _batches(self, cubes: list[Cube], rung: int) -> Iterator[list[Cube]]:
-        """The cubes on this rung. They are proved best together, but a batch's cone must stay small."""
-        batch: list[Cube] = []
-        bits: set[int] = set()
-        for cube in self.ledger.still_open(cubes):
-            if (entry := self.ledger.open.get(cube)) and entry.attempts == rung and not entry.busy:
-                entry.busy = True
-                batch.append(cube)
-                bits.update(map(abs, cube))
-                if len(batch) >= budgets.BATCH_CUBES or len(bits) >= budgets.BATCH_BITS:
-                    yield batch
-                    batch, bits = [], set()
-        if batch:
-            yield batch
+        """The cubes on this rung. Each is marked as busy when its batch is drawn."""
+
+        def claimed() -> Iterator[Cube]:
+            for cube in self.ledger.still_open(cubes):
+                if (entry := self.ledger.open.get(cube)) and entry.attempts == rung and not entry.busy:
+                    entry.busy = True
+                    yield cube
+
+        return _in_batches(claimed())
 
     async def _attempt(self, batch: list[Cube], rung: int, line: str) -> None:
-        entries = {cube: self.ledger.open[cube] for cube in batch if cube in self.ledger.open}
-        cubes, (method, seconds) = list(entries), _LADDER[rung]
-        seconds = self._budget(seconds, rung, len(cubes))
-        if not any(map(self.system.is_about_state, cubes)):
+        entries = [self.ledger.open[cube] for cube in batch if cube in self.ledger.open]
+        if not any(map(self.system.is_about_state, batch)):
             line = "signals"  # However many ask about those, together they get one share of the time.
         try:
-            outcome = await self.prove(line, "A proof", cubes, method, seconds)
-            for index, (cube, entry) in enumerate(entries.items()):
-                entry.attempts += 1
-                entry.tried |= outcome.fault is None and method is not Method.BOUNDED
-                entry.depth = 0 if index in outcome.traces else max(entry.depth, outcome.depths.get(index, 0))
-                if index in outcome.proved:
-                    self.record_proof(cube, entry.origin)
-            await self._refute({cubes[index]: trace for index, trace in outcome.traces.items()})
+            method, seconds = _LADDER[rung]
+            await self._refute(await self._ask(batch, method, self._budget(seconds, rung, len(batch)), line))
         finally:
-            for entry in entries.values():
+            for entry in entries:
                 entry.busy = False
+
+    async def _ask(self, batch: list[Cube], method: Method, seconds: float, line: str) -> dict[Cube, Trace]:
+        """Record one attempt's proofs and depths, and return its traces."""
+        entries = {cube: self.ledger.open[cube] for cube in batch if cube in self.ledger.open}
+        cubes = list(entries)
+        outcome = await self.prove(line, "A proof", cubes, method, seconds)
+        for index, (cube, entry) in enumerate(entries.items()):
+            entry.attempts = max(entry.attempts, _RUNGS_CLIMBED.get(method, 0))
+            entry.tried |= outcome.fault is None and method not in (Method.BOUNDED, Method.SHALLOW)
+            if index not in outcome.traces:
+                entry.depth = max(entry.depth, outcome.depths.get(index, 0))
+            elif method not in ABSTRACT:
+                entry.depth = 0
+            if index in outcome.proved:
+                self.record_proof(cube, entry.origin)
+        if method in ABSTRACT:  # Their runs mostly need the datapath to do what it cannot.
+            return {}
+        return {cubes[index]: outcome.traces[index] for index in sorted(outcome.traces)}
 
     async def _refute(self, traces: dict[Cube, Trace]) -> None:
         """The first run leaves lanes spare to vary its traces, and that often settles the other cubes too."""
@@ -248,7 +264,21 @@ class Prover:
 
     def _budget(self, seconds: float, rung: int, cubes: int) -> float:
         """A first attempt leaves time for the others. No attempt is so short that ABC cannot start."""
-        seconds *= min(1 + len(self.system.circuit.gates) / 20_000 + cubes / 1000, 4)
+        seconds *= min(self.scale + cubes / 1000, 4)
         if rung < FIRST_ATTEMPTS:
             return max(min(seconds, self.seconds_left / 2), 0.3)
         return max(min(seconds * self._patience, 0.95 * self.seconds_left), 0.3)
+
+
+def _in_batches(cubes: Iterable[Cube]) -> Iterator[list[Cube]]:
+    """Cubes are proved best together, but a batch's cone must stay small."""
+    batch: list[Cube] = []
+    bits: set[int] = set()
+    for cube in cubes:
+        batch.append(cube)
+        bits.update(map(abs, cube))
+        if len(batch) >= budgets.BATCH_CUBES or len(bits) >= budgets.BATCH_BITS:
+            yield batch
+            batch, bits = [], set()
+    if batch:
+        yield batch

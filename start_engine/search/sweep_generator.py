@@ -28,23 +28,30 @@ class SweepGenerator:
         self._plain = [word for word in range(len(prover.system.words)) if word not in apart]
         self._representatives = sorted(apart.keys() - self._bulk)
         self._relations_kept = 0
-        self.swept: set[int] = set()
-        """The words that have had their first attempt."""
+        self.proposed: set[int] = set()
+        """The words that it has made its guesses about."""
+
+    async def propose(self, number: int) -> None:
+        """Its part in a pass of settling: single words, and the states that branches wait for."""
+        prover = self._prover
+        await self.admit([*self._plain, *self._representatives])
+        if number == 0:
+            self.proposed.update(self._plain, self._representatives)
+            await self._find_enabling_states()
+        named = [cube for cubes in prover.ledger.enabling.values() for cube in cubes]
+        prover.ledger.admit(named, "sweep")
+        # The source may name more than is needed. If the wider cube fails, the narrow one still stands.
+        prover.ledger.admit(
+            (prover.pool.widen(cube) for cube in named if cube in prover.ledger.proved), "sweep"
+        )
 
     async def run(self) -> None:
-        """Each step is best taken once the last has settled, but a large design cannot wait for that."""
+        """What settling has left. The bulk of a large memory is best taken last, but cannot wait for ever."""
         prover = self._prover
         prover.workers.shares["sweep"] = 2
-        settled, related = asyncio.Event(), asyncio.Event()
-
-        async def words() -> None:
-            await self._pass(self._plain)
-            await together(self._conditions(), self.words())
-            settled.set()
-            await self._persist_with_words()
+        related = asyncio.Event()
 
         async def relations() -> None:
-            await wait_at_most(settled, prover.seconds_left / 3)
             await self._relations()
             related.set()
 
@@ -52,7 +59,7 @@ class SweepGenerator:
             await wait_at_most(related, prover.seconds_left * 2 / 3)
             await self._pass(sorted(self._bulk), attempts=1)
 
-        await together(words(), relations(), memories())
+        await together(self._persist_with_words(), relations(), memories())
 
     async def words(self) -> None:
         """Each counterexample splits a gap, so sweep again until nothing new turns up."""
@@ -71,8 +78,8 @@ class SweepGenerator:
         words_of = self._prover.system.words_of
         return [cube for cube in self._prover.ledger.open if self._bulk.isdisjoint(words_of(cube))]
 
-    async def _pass(self, words: list[int], attempts: int = FIRST_ATTEMPTS) -> bool:
-        """Returns whether it had anything new to try."""
+    async def admit(self, words: list[int]) -> list[Cube]:
+        """Open the cubes about some words that are new."""
         prover = self._prover
         cubes: list[Cube] = []
         for count, index in enumerate(words, 1):
@@ -81,10 +88,14 @@ class SweepGenerator:
             )
             if count % _BREATH == 0:
                 await asyncio.sleep(0)
-        new = prover.ledger.admit(cubes, "sweep")
-        await prover.attempt(new, "sweep", range(1))
-        self.swept.update(words)
-        await prover.attempt(new, "sweep", range(1, attempts))
+        return prover.ledger.admit(cubes, "sweep")
+
+    async def _pass(self, words: list[int], attempts: int = FIRST_ATTEMPTS) -> bool:
+        """Returns whether it had anything new to try."""
+        new = await self.admit(words)
+        await self._prover.attempt(new, "sweep", range(1))
+        self.proposed.update(words)
+        await self._prover.attempt(new, "sweep", range(1, attempts))
         return bool(new)
 
     async def _persist_with_words(self) -> None:
@@ -98,7 +109,7 @@ class SweepGenerator:
             cube in c for c in self._prover.ledger.enabling.values()
         )
 
-    async def _conditions(self) -> None:
+    async def _find_enabling_states(self) -> None:
         prover = self._prover
         if unmet := [
             literal for literal in dict.fromkeys(self._hints.conditions) if not prover.pool.when(literal)
@@ -108,12 +119,6 @@ class SweepGenerator:
             self._prover.ledger.enabling = (
                 await prover.run("sweep", what, budgets.CONDITION_SECONDS, job, vital=True) or {}
             )
-        named = [cube for cubes in self._prover.ledger.enabling.values() for cube in cubes]
-        await prover.decide(named, "sweep")
-        # The source may name more than is needed. If the wider cube fails, the narrow one still stands.
-        await prover.decide(
-            (prover.pool.widen(cube) for cube in named if cube in prover.ledger.proved), "sweep"
-        )
 
     async def _relations(self) -> None:
         prover = self._prover

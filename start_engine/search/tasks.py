@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Iterable
+from typing import TypeVar
+
+Result = TypeVar("Result")
 
 
 async def wait_at_most(event: asyncio.Event, seconds: float) -> None:
@@ -24,3 +27,10 @@ async def together(*lines: Awaitable[object], until: str = asyncio.FIRST_EXCEPTI
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
+
+
+async def in_order(jobs: Iterable[Awaitable[Result]]) -> list[Result]:
+    """Run jobs side by side, and give their results in their own order, whichever ended first."""
+    tasks = [asyncio.ensure_future(job) for job in jobs]
+    await together(*tasks)
+    return [task.result() for task in tasks]

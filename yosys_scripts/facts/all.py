@@ -79,6 +79,7 @@ def gather_facts(
             formal_only=variable.name in formal,
             switched_off=variable.name in off,
             spellings={value: text for value, text in found.spellings.items() if value not in found.names},
+            bounds=tuple(sorted(found.bounds)),
             unset=not unset.isdisjoint(variable.nets),
         )
         registers.append(register)

@@ -24,6 +24,7 @@ from yosys_scripts.source.unit import Span
 from yosys_scripts.symbols import Location
 from yosys_scripts.verilog import base_name
 
+_ORDERS = ("$lt", "$le", "$gt", "$ge")
 _BLOCKS = (*ALWAYS, Kind.InitialBlock, Kind.ContinuousAssign)
 
 
@@ -41,6 +42,7 @@ class Values:
     compared: dict[int, Location] = field(default_factory=dict)
     assigned: dict[int, Location] = field(default_factory=dict)
     loads: dict[str, None] = field(default_factory=dict)
+    bounds: set[int] = field(default_factory=set)
 
 
 class ValueFinder:
@@ -105,12 +107,16 @@ class ValueFinder:
 
     def _comparisons(self) -> None:
         for cell in self._netlist.operators:
-            for one, other in ("AB", "BA") if cell.kind in EQUALITIES else ():
+            for one, other in ("AB", "BA") if cell.kind in (*EQUALITIES, *_ORDERS) else ():
                 variable, value = (
                     self._by_bits.get(self._key(cell.ports[one])),
                     self._constant(cell.ports[other]),
                 )
-                if variable and value is not None and (site := self._site(cell.source, WRITTEN_EQUALITIES)):
+                if not variable or value is None:
+                    continue
+                if cell.kind in _ORDERS:
+                    self._values[variable.name].bounds.add(value)
+                elif site := self._site(cell.source, WRITTEN_EQUALITIES):
                     self._record(variable, self._values[variable.name].compared, value, site)
 
     def _site(self, source: str, kinds: Kinds) -> _Site | None:

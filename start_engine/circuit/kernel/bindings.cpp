@@ -9,6 +9,7 @@
 #include <stdexcept>
 
 #include "novelty.hpp"
+#include "recorder.hpp"
 #include "run.hpp"
 
 namespace nb = nanobind;
@@ -83,25 +84,26 @@ NB_MODULE(_simulation, module) {
   nb::class_<Wishes>(module, "Wishes")
       .def(
           "__init__",
-          [](Wishes* self, Marks unseen, Marks rare, Marks stops, std::vector<std::array<Index, 3>> tallied,
+          [](Wishes* self, Marks unseen, Marks rare, Marks stops, bool stops_at_cubes, std::vector<std::array<Index, 3>> tallied,
              nb::bytes seen, std::vector<std::pair<Index, Word>> peaks, std::vector<Marks> cubes, Index script_end,
              Index traces, Index fill_every, Index most) {
-            new (self) Wishes{unseen, rare,       stops,  tallied,    {seen.c_str(), seen.c_str() + seen.size()},
-                              peaks,  cubes, script_end, traces, fill_every, most};
+            const Bits values(seen.c_str(), seen.c_str() + seen.size());
+            new (self) Wishes{unseen, rare,  stops,      stops_at_cubes, tallied,    values,
+                              peaks,  cubes, script_end, traces,         fill_every, most};
           },
-          "unseen"_a, "rare"_a, "stops"_a, "tallied"_a, "seen"_a, "peaks"_a, "cubes"_a, "script_end"_a, "traces"_a,
+          "unseen"_a, "rare"_a, "stops"_a, "stops_at_cubes"_a, "tallied"_a, "seen"_a, "peaks"_a, "cubes"_a, "script_end"_a, "traces"_a,
           "fill_every"_a, "most"_a);
 
   module.def(
       "record",
       [](const Netlist& netlist, const Environment& environment, const Plan& plan, const Literals& literals,
-         Array values) {
+         Array values, bool merged) {
         const Rows rows = rows_of(values);
-        require(rows.count == plan.moved.count * literals.size(), "the values do not fit the plan");
-        Recorder recorder(literals, rows);
+        require(rows.count == (merged ? 1 : plan.moved.count) * literals.size(), "the values do not fit the plan");
+        Recorder recorder(literals, rows, merged);
         simulate(netlist, environment, plan, recorder, [] {});
       },
-      "netlist"_a, "environment"_a, "plan"_a, "literals"_a, "values"_a.noconvert());
+      "netlist"_a, "environment"_a, "plan"_a, "literals"_a, "values"_a.noconvert(), "merged"_a = false);
 
   module.def("explore", [](const Netlist& netlist, const Environment& environment, const Plan& plan,
                            const Outlook& outlook, const Wishes& wishes) {

@@ -29,6 +29,7 @@ Function Diagrams::both(Function f, Function g) {
   if (f == 1 || f == g) return g;
   Memo& memo = memos_[(f * 0x9e3779b1u + g) * 0x85ebca6bu >> (32 - MEMO_BITS)];
   if (memo.f == f && memo.g == g) return memo.result;
+  ++operations;
   const Index top = std::max(nodes_[f >> 1].place, nodes_[g >> 1].place);
   auto part = [&](Function h, bool side) { return nodes_[h >> 1].place == top ? branch(h, side) : h; };
   const Function low = both(part(f, 0), part(g, 0)), high = both(part(f, 1), part(g, 1));

@@ -39,6 +39,8 @@ class Diagrams {
   // The values around `value` at which a function is as it is there.
   Room room(Function f, Word value, Index width) const;
 
+  Word operations = 0;  // that were not remembered
+
  private:
   struct Node {
     Index owner, place;

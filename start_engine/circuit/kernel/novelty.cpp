@@ -27,11 +27,15 @@ Literals Novelty::literals() const {
   return literals;
 }
 
-Literals Novelty::unseen() const {
-  Literals literals;
+Conditions Novelty::stops() const {
+  auto literal = [&](Index mark) { return outlook_.watched[mark >> 1] ^ (mark & 1); };
+  Conditions conditions;
   for (Index mark : wishes_.unseen)
-    if (std::ranges::binary_search(wishes_.stops, mark)) literals.push_back(outlook_.watched[mark >> 1] ^ (mark & 1));
-  return literals;
+    if (std::ranges::binary_search(wishes_.stops, mark)) conditions.push_back({literal(mark)});
+  if (wishes_.stops_at_cubes)
+    for (const Marks& cube : wishes_.cubes)
+      std::ranges::transform(cube, std::back_inserter(conditions.emplace_back()), literal);
+  return conditions;
 }
 
 std::vector<std::pair<Index, Word>> Novelty::peaks() const {

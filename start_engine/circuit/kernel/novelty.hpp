@@ -6,6 +6,7 @@
 
 #include "keeper.hpp"
 #include "machine.hpp"
+#include "stepper.hpp"
 
 namespace simulation {
 
@@ -24,6 +25,7 @@ struct Outlook {
 struct Wishes {
   Marks unseen, rare;
   Marks stops;                                 // Those of `unseen` that a jump must not pass.
+  bool stops_at_cubes;
   std::vector<std::array<Index, 3>> tallied;   // A word, how many of its low bits, and where in `seen`.
   std::vector<std::uint8_t> seen;              // By value.
   std::vector<std::pair<Index, Word>> peaks;   // A word, and its largest value so far.
@@ -38,7 +40,7 @@ class Novelty {
   Novelty(const Outlook& outlook, Wishes wishes);
 
   Literals literals() const;
-  Literals unseen() const;
+  Conditions stops() const;
 
   void see(Machine& machine, const Lanes& lanes) {
     const Index watched = outlook_.watched.size();

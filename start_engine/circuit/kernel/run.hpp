@@ -26,7 +26,7 @@ struct Plan {
   Word seed;
   Index stretch;  // The lanes change their ways after so many random rows.
   Index waiters;  // So many lanes jump over the timers that they come across.
-  Word effort;    // The most cycles that are simulated for one lane at a time, in all holds and waits.
+  Word effort;    // The work that all holds and waits may take, in gates.
 };
 
 template <class Observer>
@@ -44,7 +44,7 @@ class Run {
   // Returns the holds as they were taken.
   std::vector<Hold> go() {
     for (Index latch = 0; latch < netlist_.next.size(); ++latch) machine_.latch(latch) = plan_.start.load(latch);
-    for (Index row = 0; row < plan_.moved.count && !(plan_.waiters && effort_left() == 0); ++row) {
+    for (Index row = 0; row < plan_.moved.count && !(plan_.waiters && is_spent()); ++row) {
       Lanes moving = plan_.moved.load(row);
       if (row < plan_.scripted || row == 0)
         for (std::size_t place = row * driven().size(); Index index : driven())
@@ -64,10 +64,11 @@ class Run {
 
  private:
   static constexpr int RETRIES = 4;
-  // Lanes wait in every eighth row. Most then keep their inputs until the timer has done its work.
+  // Lanes wait in every eighth row. Most then keep their inputs until the timer has done its work: for a few
+  // rows, or until they wait again.
   static constexpr Index WAIT_EVERY = 8, LINGERING = 4;
-  // Cycles to find a plain timer in, and one behind prescalers. Few waits are so patient.
-  static constexpr Index GLANCE = 8, STUDY = 400, PATIENT_EVERY = 61;
+  // The steps in which to find a plain timer, one behind a prescaler, and one behind several.
+  static constexpr Index GLANCE = 8, LOOK = 40, STUDY = 400;
 
   static Literals joined(Literals first, const Literals& second) {
     first.insert(first.end(), second.begin(), second.end());
@@ -86,7 +87,7 @@ class Run {
     if ((row - plan_.scripted) % plan_.stretch == 0) stimulus_.change_ways(machine_);
     if (!environment_.constraints.empty())
       for (Index index : driven()) before_[index] = machine_.input(index);
-    stimulus_.drive(machine_, row % WAIT_EVERY < LINGERING ? lingering_ : Lanes{});
+    stimulus_.drive(machine_, (row - 1) % WAIT_EVERY < LINGERING ? lingering_ : staying_);
     for (int attempt = 0;; ++attempt) {
       evaluate();
       if (attempt == RETRIES || !mend(attempt)) break;
@@ -115,7 +116,7 @@ class Run {
       const Word taken = jump(row, lane, [&](Bits& latches, const Bits& inputs) {
         if (std::tie(latches, inputs, cycles) != std::tie(last_.from, last_.inputs, last_.wanted)) {
           last_ = {latches, inputs, latches, cycles, 0};
-          last_.taken = timers_->hold(last_.to, inputs, cycles, effort_left());
+          last_.taken = timers().hold(last_.to, inputs, cycles, plan_.effort);
         }
         latches = last_.to;
         return last_.taken;
@@ -129,21 +130,22 @@ class Run {
   Lanes wait(Index row, const Lanes& moving) {
     Lanes jumped;
     if (!plan_.waiters || row % WAIT_EVERY) return jumped;
-    const Literals stops = observer_.unseen();
-    for (Index lane = 0; lane < plan_.waiters; ++lane) {
-      const bool patient = ++waits_ % PATIENT_EVERY == 0;
+    timers().stop_at(observer_.stops());
+    for (Index waiter = 0; waiter < plan_.waiters && !is_spent(); ++waiter) {
+      const Index lane = waiter % WORDS * 64 + waiter / WORDS;
+      const Index steps = ++waits_ % 97 == 0 ? STUDY : waits_ % 5 == 0 ? LOOK : GLANCE;
       auto waiting = [&](Bits& latches, const Bits& inputs) {
-        return timers_->wait(latches, inputs, stops, patient, patient ? STUDY : GLANCE);
+        return timers_->wait(latches, inputs, steps, steps > GLANCE);
       };
       if (moving.has(lane)) jumped.put(lane, jump(row, lane, waiting));
     }
     lingering_ = jumped & ~stimulus_.noise(8);
+    staying_ = lingering_ & stubborn_;
     return jumped;
   }
 
   template <class Move>
   [[gnu::noinline]] Word jump(Index row, Index lane, Move move) {
-    if (!timers_) timers_.emplace(netlist_, environment_.constraints);
     Bits latches(netlist_.next.size()), inputs(netlist_.inputs);
     for (Index index = 0; index < latches.size(); ++index) latches[index] = machine_.latch(index).has(lane);
     for (Index index = 0; index < inputs.size(); ++index) inputs[index] = machine_.input(index).has(lane);
@@ -153,7 +155,8 @@ class Run {
     return cycles;
   }
 
-  Word effort_left() const { return plan_.effort - std::min(plan_.effort, timers_ ? timers_->steps : 0); }
+  Timers& timers() { return timers_ ? *timers_ : timers_.emplace(netlist_, environment_.constraints); }
+  bool is_spent() const { return timers_ && timers_->work() >= plan_.effort; }
 
   const Netlist& netlist_;
   const Environment& environment_;
@@ -162,7 +165,8 @@ class Run {
   Machine machine_;
   Stimulus stimulus_;
   std::vector<Lanes> before_;
-  Lanes lost_, lingering_;  // A lane is lost once a hold of its script could not be taken whole.
+  Lanes lingering_, staying_, stubborn_ = stimulus_.noise();
+  Lanes lost_;  // A lane is lost once a hold of its script could not be taken whole.
   std::optional<Timers> timers_;
   std::vector<Hold> taken_;
   std::size_t next_hold_ = 0, waits_ = 0;
@@ -170,23 +174,6 @@ class Run {
     Bits from, inputs, to;
     Word wanted = 0, taken = 0;
   } last_;  // Neighbouring lanes often hold alike.
-};
-
-// The observer that writes down some literals in every row. They are 0 in a lane that is not seen.
-class Recorder {
- public:
-  Recorder(const Literals& literals, const Rows& values) : literals_(literals), values_(values) {}
-
-  const Literals& literals() const { return literals_; }
-  Literals unseen() const { return {}; }
-  void see(Machine& machine, const Lanes& lanes) {
-    for (Literal literal : literals_) values_.store(written_++, machine.value(literal) & lanes);
-  }
-
- private:
-  const Literals& literals_;
-  const Rows& values_;
-  std::size_t written_ = 0;
 };
 
 }  // namespace simulation

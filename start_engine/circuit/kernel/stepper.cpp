@@ -10,6 +10,7 @@ namespace simulation {
 
 namespace {
 constexpr std::size_t KEPT_NODES = 1 << 16;  // With more, the next stretch starts afresh.
+constexpr Word STEP_COST = 500, BIT_COST = 50, OPERATION_COST = 120;
 }  // namespace
 
 Stepper::Stepper(const Netlist& netlist)
@@ -40,6 +41,10 @@ void Stepper::forget_diagrams() {
   for (Register& each : registers_) each.sums.clear();
 }
 
+Word Stepper::work() const {
+  return steps_ * (3 * netlist_.variables() / 2 + STEP_COST) + counted_bits_ * BIT_COST + diagrams_.operations * OPERATION_COST;
+}
+
 Bits Stepper::latches(const State& state) const {
   Bits bits = state.rest;
   for (Index counter = 0; counter < state.counts.size(); ++counter)
@@ -48,7 +53,7 @@ Bits Stepper::latches(const State& state) const {
   return bits;
 }
 
-bool Stepper::step(State& state, const Literals& watched, Bits& values, Rooms& rooms) {
+bool Stepper::step(State& state, const Conditions& watched, Bits& values, Rooms& rooms) {
   State next;
   try {
     attempt(state, watched, values, next);
@@ -65,23 +70,31 @@ bool Stepper::step(State& state, const Literals& watched, Bits& values, Rooms& r
   return !woke;
 }
 
-void Stepper::attempt(const State& state, const Literals& watched, Bits& values, State& next) {
+void Stepper::attempt(const State& state, const Conditions& watched, Bits& values, State& next) {
   const Index first_latch = netlist_.first_latch();
+  ++steps_;
   counts_ = state.counts, last_pinned_ = 0;
   rooms_.assign(counters_.size(), {});
   std::ranges::copy(state.rest, functions_.begin() + first_latch);
   for (Index owner : counters_)
-    for (Index place = 0; Index latch : netlist_.registers[owner])
-      functions_[first_latch + latch] = sum(owner, 0)[place++];
+    for (auto bit = sum(owner, 0).begin(); Index latch : netlist_.registers[owner])
+      functions_[first_latch + latch] = *bit++;
 
   for (Index gate = netlist_.first_gate(); const auto& [left, right] : netlist_.gates) {
     const Function f = read(left), g = read(right);
-    functions_[gate] = (f | g) <= 1 ? f & g : conjoin(gate, f, g);
+    const auto [lesser, greater] = std::minmax(f, g);
+    functions_[gate] = lesser <= 1 ? greater & -lesser : conjoin(serves_[gate], f, g);
     ++gate;
   }
 
   values.clear();
-  for (Literal literal : watched) values.push_back(pin(read(literal)));
+  for (const Literals& condition : watched) {
+    Function all = 1;
+    counted_bits_ += 1 + condition.size() / 8;
+    for (std::size_t place = 0; all && place < condition.size(); ++place)
+      all = conjoin(MANY, all, read(condition[place]));
+    values.push_back(pin(all));
+  }
   next.rest.resize(state.rest.size());
   for (Index latch = 0; latch < next.rest.size(); ++latch)
     if (functions_[first_latch + latch] <= 1) next.rest[latch] = pin(read(netlist_.next[latch]));
@@ -89,9 +102,9 @@ void Stepper::attempt(const State& state, const Literals& watched, Bits& values,
 }
 
 // A counter's own logic must stay a function of it. Elsewhere one false operand is enough to pin.
-Function Stepper::conjoin(Index gate, Function f, Function g) {
+Function Stepper::conjoin(Index served, Function f, Function g) {
   if (f <= 1 || g <= 1 || diagrams_.owner(f) == diagrams_.owner(g)) return diagrams_.both(f, g);
-  if (diagrams_.owner(f) == serves_[gate] || (diagrams_.owner(g) != serves_[gate] && !now(g))) std::swap(f, g);
+  if (diagrams_.owner(f) == served || (diagrams_.owner(g) != served && !now(g))) std::swap(f, g);
   return pin(f) ? g : 0;
 }
 
@@ -110,8 +123,9 @@ bool Stepper::pin(Function f) {
 // A counter's next value. Its room is where it moves by as much as it does now.
 Word Stepper::advance(Index counter) {
   const Index owner = counters_[counter];
-  const Word all = low_bits(width(counter));
+  const Word all = mask(counter);
   std::vector<Function> following;
+  counted_bits_ += width(counter);
   Word value = 0;
   for (Index latch : netlist_.registers[owner]) {
     const Function f = read(netlist_.next[latch]);
@@ -150,6 +164,8 @@ bool Stepper::wake(const Bits& before, State& after) {
     if (before[latch] == after.rest[latch] || owner == MANY) continue;
     if (registers_[owner].intricate || registers_[owner].counter != NONE) continue;
     registers_[owner].counter = counters_.size();
+    masks_.resize(counters_.size());
+    masks_.push_back(low_bits(netlist_.registers[owner].size()));
     counters_.push_back(owner);
     Word value = 0;
     for (Index place = 0; Index each : netlist_.registers[owner])

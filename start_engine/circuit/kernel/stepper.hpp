@@ -15,6 +15,7 @@ struct State {
   std::vector<Word> counts;
 };
 using Rooms = std::vector<Room>;
+using Conditions = std::vector<Literals>;  // Each is true if all of its literals are.
 
 class Stepper {
  public:
@@ -23,12 +24,16 @@ class Stepper {
   // Start a stretch with these inputs and no counters.
   void hold(const Bits& inputs);
   Index width(Index counter) const { return netlist_.registers[counters_[counter]].size(); }
+  Word mask(Index counter) const { return masks_[counter]; }
   Bits latches(const State& state) const;
 
   // Take a cycle. Add to each counter any offset within its `rooms`, and the next state has the same offsets
-  // and is otherwise the same, as are the values of the literals `watched`. False if the counters are now
+  // and is otherwise the same, as are the values of the `watched`. False if the counters are now
   // others, so that the rooms say nothing.
-  bool step(State& state, const Literals& watched, Bits& values, Rooms& rooms);
+  bool step(State& state, const Conditions& watched, Bits& values, Rooms& rooms);
+
+  // What all steps so far have cost, in gates of plain simulation.
+  Word work() const;
 
  private:
   static constexpr Index NONE = ~Index{0}, MANY = NONE - 1;
@@ -39,9 +44,9 @@ class Stepper {
     std::map<Word, std::vector<Function>> sums;
   };
 
-  void attempt(const State& state, const Literals& watched, Bits& values, State& next);
+  void attempt(const State& state, const Conditions& watched, Bits& values, State& next);
   Function read(Literal literal) const { return functions_[literal >> 1] ^ (literal & 1); }
-  Function conjoin(Index gate, Function f, Function g);
+  Function conjoin(Index served, Function f, Function g);
   bool now(Function f) const;
   bool pin(Function f);
   Word advance(Index counter);
@@ -56,9 +61,10 @@ class Stepper {
   Indexes serves_;       // by variable: the one register whose next value it bears on
   Indexes counters_;
   std::vector<Function> functions_;
-  std::vector<Word> counts_;
+  std::vector<Word> masks_, counts_;
   Rooms rooms_;
   Function last_pinned_ = 0;
+  Word steps_ = 0, counted_bits_ = 0;
 };
 
 }  // namespace simulation

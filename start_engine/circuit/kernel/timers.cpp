@@ -8,16 +8,17 @@ namespace {
 constexpr std::size_t LONGEST_LAP = 128;      // stretches; enough for a divider that oversamples 16 times
 constexpr Word SHORTEST_WAIT = 8;             // cycles; plain simulation gets through a shorter one
 constexpr Word LONGEST_WAIT = Word{1} << 36;  // cycles; a minute at 1 GHz
-
-// How often a counter can move `up`, or by the same amount modulo its size down, and stay in its room.
-Word times_up(const Room& room, Word up) { return room.up == Room::ENDLESS ? Room::ENDLESS : room.up / up; }
-Word times_down(const Room& room, Word up, Index width) { return room.down / (-up & low_bits(width)); }
 }  // namespace
 
-Word Timers::hold(Bits& latches, const Bits& inputs, Word cycles, Index effort) {
-  begin(latches, inputs, {});
+void Timers::stop_at(const Conditions& stops) {
+  watched_.resize(1);
+  watched_.insert(watched_.end(), stops.begin(), stops.end());
+}
+
+Word Timers::hold(Bits& latches, const Bits& inputs, Word cycles, Word allowed) {
+  begin(latches, inputs);
   Word taken = 0;
-  while (taken < cycles && effort-- && step()) {
+  while (taken < cycles && work() < allowed && step()) {
     ++taken;
     const Lap lap = last_lap();
     if (const Word repeats = lap.repeats ? std::min(lap.repeats, (cycles - taken) / lap.cycles) : 0) {
@@ -29,13 +30,14 @@ Word Timers::hold(Bits& latches, const Bits& inputs, Word cycles, Index effort) 
   return taken;
 }
 
-Word Timers::wait(Bits& latches, const Bits& inputs, const Literals& stops, bool patient, Index effort) {
-  begin(latches, inputs, stops);
+Word Timers::wait(Bits& latches, const Bits& inputs, Index steps, bool patient) {
+  begin(latches, inputs);
   Word taken = 0, chosen = 0, longest = SHORTEST_WAIT / 2;
-  while (effort--) {
+  while (steps--) {
     const Bits before = stepper_.latches(state_);
     if (!step()) break;
-    if (taken && std::any_of(values_.begin() + constraints_.size(), values_.end(), std::identity{})) {
+    if (taken && std::any_of(values_.begin() + 1, values_.end(), std::identity{})) {
+      if (chosen && taken - chosen <= 2) return chosen;  // The step before a counter's limit shows that it counts.
       latches = before;
       return taken;
     }
@@ -54,21 +56,18 @@ Word Timers::wait(Bits& latches, const Bits& inputs, const Literals& stops, bool
   return chosen;
 }
 
-void Timers::begin(const Bits& latches, const Bits& inputs, const Literals& stops) {
+void Timers::begin(const Bits& latches, const Bits& inputs) {
   stepper_.hold(inputs);
   state_ = {latches, {}};
   history_.clear();
-  watched_ = constraints_;
-  watched_.insert(watched_.end(), stops.begin(), stops.end());
 }
 
 // False, with the state as it was, if the cycle breaks a constraint.
 bool Timers::step() {
-  ++steps;
   Stretch stretch{state_, 1, {}};
   const Bits before = stepper_.latches(state_);
   const bool same_counters = stepper_.step(state_, watched_, values_, stretch.rooms);
-  if (!std::all_of(values_.begin(), values_.begin() + constraints_.size(), std::identity{})) {
+  if (!values_[0]) {
     state_ = {before, {}};
     return false;
   }
@@ -79,30 +78,41 @@ bool Timers::step() {
 }
 
 // The shortest lap that happens again at least twice. If there is none, it has no repeats.
-Timers::Lap Timers::last_lap() const {
+Timers::Lap Timers::last_lap() {
   Lap lap{.rooms = Rooms(state_.counts.size())};
+  looked_back_ += history_.size() * lap.rooms.size();
   for (lap.first = history_.size(); lap.first-- > 0;) {
     const Stretch& stretch = history_[lap.first];
     lap.cycles += stretch.cycles;
-    lap.repeats = Room::ENDLESS;
+    bool has_room = true;
     for (Index counter = 0; counter < lap.rooms.size(); ++counter) {
       Room& room = lap.rooms[counter];
       room.narrow_to(stretch.rooms[counter]);
-      const Index width = stepper_.width(counter);
-      const Word up = (state_.counts[counter] - stretch.start.counts[counter]) & low_bits(width);
-      if (up && lap.repeats)
-        lap.repeats = std::min(lap.repeats, std::max(times_up(room, up), times_down(room, up, width)));
+      const Word up = gain(stretch, counter);
+      has_room &= room.up / 2 >= up || room.down / 2 >= (-up & stepper_.mask(counter));
     }
-    if (lap.repeats > 1 && stretch.start.rest == state_.rest) return lap;
+    if (!has_room || stretch.start.rest != state_.rest) continue;
+    lap.repeats = Room::ENDLESS;
+    for (Index counter = 0; counter < lap.rooms.size(); ++counter)
+      if (const Word up = gain(stretch, counter); up && lap.rooms[counter].up != Room::ENDLESS) {
+        const Room& room = lap.rooms[counter];
+        lap.repeats = std::min(lap.repeats, std::max(room.up / up, room.down / (-up & stepper_.mask(counter))));
+      }
+    return lap;
   }
   return {};
 }
 
+// How much a counter has gained since a stretch began. Modulo its size, that is also a way down.
+Word Timers::gain(const Stretch& since, Index counter) const {
+  return (state_.counts[counter] - since.start.counts[counter]) & stepper_.mask(counter);
+}
+
 State Timers::after(const Lap& lap, Word repeats) const {
   State state = state_;
-  for (Index counter = 0; Word& count : state.counts) {
-    count += repeats * (count - history_[lap.first].start.counts[counter]);
-    count &= low_bits(stepper_.width(counter++));
+  for (Index counter = 0; counter < state.counts.size(); ++counter) {
+    state.counts[counter] += repeats * gain(history_[lap.first], counter);
+    state.counts[counter] &= stepper_.mask(counter);
   }
   return state;
 }
@@ -111,11 +121,10 @@ void Timers::repeat(const Lap& lap, Word repeats) {
   Stretch whole{history_[lap.first].start, (repeats + 1) * lap.cycles, lap.rooms};
   for (Index counter = 0; counter < whole.rooms.size(); ++counter) {
     Room& room = whole.rooms[counter];
-    const Word all = low_bits(stepper_.width(counter));
-    const Word up = (state_.counts[counter] - whole.start.counts[counter]) & all;
+    const Word up = gain(whole, counter);
     if (!up || room.up == Room::ENDLESS) continue;
-    if (times_up(room, up) >= repeats) room.up -= repeats * up;
-    else room.down -= repeats * (-up & all);
+    if (room.up / up >= repeats) room.up -= repeats * up;
+    else room.down -= repeats * (-up & stepper_.mask(counter));
   }
   state_ = after(lap, repeats);
   history_.resize(lap.first);

@@ -13,18 +13,20 @@ namespace simulation {
 class Timers {
  public:
   // The `constraints` must hold in every cycle that is taken.
-  Timers(const Netlist& netlist, const Literals& constraints) : stepper_(netlist), constraints_(constraints) {}
+  Timers(const Netlist& netlist, const Literals& constraints) : stepper_(netlist), watched_{constraints} {}
+
+  // A wait goes no further than to where one of these is true.
+  void stop_at(const Conditions& stops);
 
   // Both of these move `latches` on with the inputs held, and return by how many cycles.
-  // They simulate at most `effort` cycles one by one.
 
-  // Take so many cycles, or as many as can be.
-  Word hold(Bits& latches, const Bits& inputs, Word cycles, Index effort);
-  // Go to the last lap of the longest timer in sight, or of the first if not `patient`. Go no further than
-  // to where one of the `stops` is true. With no timer, take no cycle.
-  Word wait(Bits& latches, const Bits& inputs, const Literals& stops, bool patient, Index effort);
+  // Take so many cycles, or as many as can be before `work()` has grown to what is `allowed`.
+  Word hold(Bits& latches, const Bits& inputs, Word cycles, Word allowed);
+  // Go to the last lap of the longest timer that so many `steps` show, or of the first if not `patient`.
+  // With no timer and no stop, take no cycle.
+  Word wait(Bits& latches, const Bits& inputs, Index steps, bool patient);
 
-  Word steps = 0;  // How many cycles have been simulated one by one.
+  Word work() const { return stepper_.work() + 2 * looked_back_; }
 
  private:
   struct Stretch {
@@ -39,17 +41,19 @@ class Timers {
     Rooms rooms;
   };
 
-  void begin(const Bits& latches, const Bits& inputs, const Literals& stops);
+  void begin(const Bits& latches, const Bits& inputs);
   bool step();
-  Lap last_lap() const;
+  Lap last_lap();
+  Word gain(const Stretch& since, Index counter) const;
   State after(const Lap& lap, Word repeats) const;
   void repeat(const Lap& lap, Word repeats);
 
   Stepper stepper_;
-  Literals constraints_, watched_;
+  Conditions watched_;  // the constraints, and then the stops
   Bits values_;
   State state_;
   std::vector<Stretch> history_;
+  Word looked_back_ = 0;
 };
 
 }  // namespace simulation

@@ -8,8 +8,9 @@ import start_engine
 from start_engine.candidates.hints import Hints
 from start_engine.cubes import covers
 from start_engine.reach.samples import members
+from start_engine.search.exploration import find_a_state
 from start_engine.search.prover import Prover
-from start_engine.search.schedule import Schedule, find_a_state
+from start_engine.search.schedule import Schedule
 from start_engine.search.widening import prove_and_widen
 from start_engine.workers.local import LocalWorkers
 from tests.start_engine.circuits import first_cycle, last_state, random_system, reachable, short_cubes
