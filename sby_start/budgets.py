@@ -10,6 +10,8 @@ MOST_BLAMED_ASSUMPTIONS = 8
 """Each assumption that is tried alone costs a call to ABC."""
 EXPLAINED = 25
 """So many of the leading findings have their guards traced, a job each. Unwanted ones always do."""
+EXPLAINED_LOW = 4
+"""The same for those that rank low, in a hunt that ends once it has settled."""
 TESTED = 100
 """So many have a testbench, which costs a replay and three files. Unwanted ones always do."""
 MOST_GUARDS = 300

@@ -19,7 +19,7 @@ SIMULATION_SECONDS = 30.0
 """A simulation takes a fraction of a second, so this only tells when its worker has hung."""
 
 # Simulation
-EXPLORING_GATES, EXPLORING_CYCLES, MOST_EXPLORING_GATES = 15 * 10**7, 20_000, 8 * 10**8
+EXPLORING_GATES, EXPLORING_CYCLES, MOST_EXPLORING_GATES = 15 * 10**7, 20_000, 5 * 10**8
 """Simulation refutes guesses more cheaply than ABC, but the first finding waits for it."""
 FURTHER_EXPLORING = 0.25
 """The share of that which follows up ABC's runs."""
@@ -57,6 +57,10 @@ CONTROL_SECONDS = 0.6
 """It mostly takes a fraction of this."""
 SETTLING_SEARCHES = 2
 """So many passes have PDR and bounded model checking, which take all their time if one cube is deep."""
+HOLE_GUARDS = 32
+"""The problems about guards, those first that simulation has seen give way least."""
+HOLE_VARIABLES = 4000
+"""A larger unrolling takes longer to encode than its problem has."""
 HOLE_SECONDS, HOLE_JOBS = 0.1, 4
 """For each PQE problem, and the fewest jobs. A hole that a guard makes shows within milliseconds."""
 
@@ -65,6 +69,8 @@ SWEEP_PASSES = 12
 """Each pass can halve the gaps of a word, and gaps are sought in at most 12 bits."""
 CONDITION_SECONDS = 3.0
 """For the states that all unmet branches wait for. One takes a few milliseconds."""
+CONDITION_GATES = 1500
+"""A larger condition reads the datapath, and a few cubes cannot say what it waits for."""
 RELATIONS_AT_ONCE = 3000
 """One full batch for ABC. Its traces then thin out the next."""
 MOST_RELATIONS = 20_000
@@ -107,13 +113,15 @@ MOST_WIDENED = 2
 # Traps
 TRAP_CYCLES = 64
 """A register that keeps its value for so long in 64 random runs is worth a SAT question."""
-STIRRING_ROWS, STIRRING_GATES = 512, 10**7
+STIRRING_ROWS, STIRRING_GATES = 512, 3 * 10**6
 """The runs from each eight starts that show most of those registers to be only slow."""
+SHAKING_ROWS = 24
+"""The runs that spare most SAT questions. A counter that has run out acts within a few cycles."""
 TRAP_STARTS = 64
 """The states that one job goes on from. Each takes a word of lanes."""
 TRAP_WORDS = 1 << 22
 """Fewer starts fit into one job of a large design, since every cycle of every run is recorded."""
-TRAP_JOBS = 3
+TRAP_JOBS = 2
 """In one round. The values that are seldom left come first, so later jobs find little."""
 TRAP_SECONDS = 2.0
 """For the SAT questions of one job."""
@@ -121,6 +129,8 @@ TRAP_PROOFS = 1
 """The starts of a job that go to ABC, where induction fails. Most are only slow to move on."""
 TRAP_PROOF_SECONDS = 0.5
 """For each of them. A proof that takes longer is mostly a timer that has yet to run out."""
+TRAP_FAILURES = 3
+"""Induction is tried on a value from so many starts, those first in which most is frozen."""
 TRAP_EXCUSES = 2
 """A value that was held on purpose from so many starts is not looked at again in that job."""
 

@@ -133,10 +133,10 @@ class System:
     def datapath(self) -> list[frozenset[int]]:
         """The variables of each wide register, and of each large memory's word."""
         data = (word for index, word in enumerate(self.words) if self.is_data(index))
-        return [
-            frozenset(self.circuit.first_latch + x for bit in word for x in self._latches(bit))
-            for word in data
-        ]
+        return [frozenset(self.circuit.first_latch + x for x in self.latches_of(word)) for word in data]
+
+    def latches_of(self, word: Word) -> list[int]:
+        return [latch for bit in word for latch in self._latches(bit)]
 
     def reads(self, word: int) -> list[int]:
         """The other words that a word's next value depends on, as far as a bounded search sees."""

@@ -60,6 +60,8 @@ class Register:
     """How the source wrote the values that have no name, such as `10'd700` or `"retirq"`."""
     bounds: tuple[int, ...] = ()
     """Constants that the whole register is compared with by `<`, `<=`, `>` or `>=`."""
+    ruled_out: dict[int, tuple[str, ...]] = field(default_factory=dict)
+    """Values that the source assigns only where these parameters have other values. A guess, for ranking."""
 
 
 @dataclass(frozen=True)

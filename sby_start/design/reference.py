@@ -99,7 +99,7 @@ class Reference:
                 if len(a.bits) != len(b.bits)
             ],
         }
-        return [f"{text} {_listed(names)}." for text, names in lists.items() if names]
+        return [f"{text} {listed(names)}." for text, names in lists.items() if names]
 
 
 def is_about_reference(warning: str) -> bool:
@@ -107,6 +107,6 @@ def is_about_reference(warning: str) -> bool:
     return warning.startswith((_MISSING, _EXTRA, _RESIZED, UNDECIDED, "No reference run"))
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str]) -> str:
     more = len(names) - _LISTED_NAMES
     return ", ".join(names[:_LISTED_NAMES]) + (f" and {more} more" if more > 0 else "")

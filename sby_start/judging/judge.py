@@ -123,8 +123,11 @@ class Judge:
         """Do some work, while simulation tries what the reference leaves open."""
         await (simulating(self.reference.prover, work) if self.reference else work)
 
-    async def explain(self, facts: Sequence[Fact], deadline: float) -> None:
-        """Everything else that a reader wants to know, the most important first."""
+    async def explain(self, facts: Sequence[Fact], deadline: float, *, briefly: bool = False) -> None:
+        """Everything else that a reader wants to know, the most important first.
+
+        If `briefly`, few of the facts that rank low have their guards traced.
+        """
         self.prover.deadline = deadline
         ranked, diagnosis = [fact for fact in self._in_rank_order(facts) if fact.cubes], self.diagnosis
         accepted = {fact for fact in ranked if self._verdicts.is_accepted(fact, self.ranking.notes[fact.id])}
@@ -132,11 +135,14 @@ class Judge:
             diagnosis.asserts(ranked, accepted), diagnosis.causes(ranked), diagnosis.assumptions(ranked)
         )
         ranking = self.rank(facts)
-        leading = [
-            e
-            for rank, e in enumerate(ranking[: budgets.TESTED])
-            if rank < budgets.EXPLAINED or e.verdict == "unwanted"
-        ]
+        leading = []
+        for rank, judged in enumerate(ranking[: budgets.TESTED]):
+            is_minor = briefly and judged.score.priority == "low"
+            if (
+                rank < (budgets.EXPLAINED_LOW if is_minor else budgets.EXPLAINED)
+                or judged.verdict == "unwanted"
+            ):
+                leading.append(judged)
         await together(
             self.prover.each(
                 leading, lambda judged: self._tests.gather(judged, diagnosis.ways_in.get(judged.fact.id))

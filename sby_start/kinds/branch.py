@@ -261,7 +261,7 @@ class Finder(BaseFinder):
     async def _screen(self, cubes: list[Cube]) -> None:
         if not cubes:
             return
-        prover, seconds = self.prover, budgets.QUESTION_SECONDS
+        prover, seconds = self.prover, budgets.QUESTION_SECONDS * self.prover.scale
         by_literal = {prover.system.literal(cube[0]): cube for cube in cubes}
         job = partial(screen, prover.system, list(by_literal), self.design.symbols.reset_steps, seconds)
         if found := await prover.run("screening", "The screening of the arms", seconds, job, vital=True):

@@ -21,7 +21,7 @@ from yosys_scripts.symbols import Location, Register
 
 _SMALL_HOLE = 1 / 16
 """The share of a register's values that still counts as a few."""
-_DEEP_BUT_NAMED = 0.4
+_DEEP_BUT_NAMED = 0.35
 _REGISTERS_OF_A_PROCESSOR = 32
 _NARROWEST_ADDRESS = 16
 
@@ -53,6 +53,7 @@ class Rule(Rules):
     RELATION_ASSUMED_AWAY = 45, "it is lost only to an assumption"
     SOME_VALUES = 44, "it takes only some of its values"
     NAMED_BOUND = 34, "it stays within {peak}, a bound that the source gives"
+    SPARE_LABEL = 33, "{line} only lists {value} with values that do occur"
     UNUSED_CODES = 32, "these codes are not used"
     ALIGNED = 31, "only its lowest bits stay 0, as in an aligned address"
     BITS_FOLLOW = 26, "some of its bits follow others"
@@ -66,6 +67,7 @@ class Rule(Rules):
     TABLE = 10, "it is a table that is never written"
     COPY = 8, "one flag is a copy or a function of the rest"
     SWITCHED_OFF = 5, "{switchers} switches this register off"
+    VALUE_SWITCHED_OFF = 5, "{switchers} switches off all that assigns it"
     FORMAL_ONLY = 4, "the register is there only for the formal properties"
 
 
@@ -95,7 +97,14 @@ class LostStates(LostValues):
 
     @cached_property
     def switches(self) -> tuple[str, ...] | None:
-        return () if len(self.words) == 1 and self._register.switched_off else None
+        if len(self.words) > 1:
+            return None
+        register, lost = self._register, self.values.inside
+        if register.switched_off:
+            return ()
+        if self.named and lost and all(low == high and low in register.ruled_out for low, high in lost):
+            return tuple(dict.fromkeys(name for value, _ in lost for name in register.ruled_out[value]))
+        return None
 
     @cached_property
     def _own_score(self) -> Score:
@@ -124,8 +133,9 @@ class LostStates(LostValues):
 
     def _of_register(self) -> Score:
         register, values = self._register, self.values
-        if register.switched_off:
-            return Rule.SWITCHED_OFF.score(switchers=switchers(()))
+        if self.switches is not None:
+            rule = Rule.SWITCHED_OFF if register.switched_off else Rule.VALUE_SWITCHED_OFF
+            return rule.score(switchers=switchers(self.switches))
         if self.is_constant:
             return self._of_constant()
         if self.named:
@@ -184,6 +194,11 @@ class LostStates(LostValues):
     def _of_named_value(self) -> Score:
         register = self._register
         tested, assigned = self._lost_among(register.compared), self._lost_among(register.assigned)
+        live_lines = {line for value, line in register.compared.items() if value not in tested}
+        is_spare = not assigned and tested.keys().isdisjoint(register.value_names)
+        if tested and is_spare and live_lines.issuperset(tested.values()):
+            value, line = next(iter(tested.items()))
+            return Rule.SPARE_LABEL.score(line=line, value=value_text(register, value))
         if tested or assigned:
             rule = Rule.TESTED if not assigned else Rule.ASSIGNED_AND_TESTED if tested else Rule.ASSIGNED
             value, line = next(iter((assigned or tested).items()))

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import asyncio
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Literal
 
 from sby_start import budgets
 from sby_start.design.model import DesignModel
+from sby_start.design.reference import listed
 from sby_start.judging.judge import Judge
 from sby_start.kinds.fact import Fact
 from sby_start.options import HuntOptions
 from sby_start.pipeline.checkpoint import Checkpoint, save_checkpoint, settings_digest
 from sby_start.pipeline.clock import Clock, Ending
 from sby_start.pipeline.finders import Finders
+from sby_start.report.phrases import count
 from sby_start.report.records import Finding, Machine, RegisterCoverage, Report, Statistics
 from sby_start.report.store import save_report
 from start_engine.errors import ToolError
@@ -164,7 +166,10 @@ class Stages:
                 self._prover.troubles.warn(_UNJUDGED)
         ranking = self._judge.rank(self._facts)
         wanted_now = [judged.fact for judged in ranking if ended != "first" or judged.verdict == "unwanted"]
-        await together(self._judge.explain(wanted_now, self._clock.review_end), self._judge.test_waivers())
+        await together(
+            self._judge.explain(wanted_now, self._clock.review_end, briefly=self._ended_early),
+            self._judge.test_waivers(),
+        )
         if ended != "first" and "state" in self._finders.started:
             await self._judge.diagnosis.unexplained_covers()
 
@@ -226,6 +231,20 @@ class Stages:
         )
         save_checkpoint(checkpoint, self._options.output)
 
+    def _left_open(self) -> Iterator[str]:
+        ledger = self._prover.ledger
+        if not self._settled.is_set():
+            yield "the hunt ended before all that could rank high or medium had been tried"
+        if undecided := ledger.still_open(list(ledger.open)):
+            words = dict.fromkeys(word for cube in undecided for word in self._design.system.words_of(cube))
+            names = [
+                self._design.words[word].name for word in sorted(words) if word < len(self._design.words)
+            ]
+            about = f", about {listed(names)}" if names else ""
+            yield f"{count(len(undecided), 'candidate')} neither proved nor refuted{about}"
+        if self._ended_early and len(self._design.registers) > 1:
+            yield "relations between registers, which rank low"
+
     def _report(self, ended: Ending | Literal["running", "failed"], failure: str | None = None) -> Report:
         design, ledger, pqe = self._design, self._prover.ledger, self._schedule.harvester
         swept = self._schedule.swept
@@ -263,5 +282,6 @@ class Stages:
             longest_run=self._judge.longest_run,
             machines=self._machines,
             settled=self._settled_seconds is not None,
+            left_open=tuple(self._left_open()) if ended != "running" else (),
             ended_early=self._ended_early,
         )

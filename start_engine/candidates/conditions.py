@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Sequence
 
+from start_engine import budgets
 from start_engine.cubes import Cube, cube_of
 from start_engine.proof.frames import Frames
 from start_engine.system import System
@@ -25,8 +26,10 @@ def enabling_states(system: System, conditions: Sequence[int], seconds: float) -
 
 
 def _enabling(system: System, condition: int) -> list[Cube]:
-    frames = Frames(system)
     cone = system.circuit.cone([condition], across_latches=False)
+    if len(cone) > budgets.CONDITION_GATES:
+        return []
+    frames = Frames(system)
     bits = {frames.cut(literal): bit for bit, literal in enumerate(system.state, 1) if literal >> 1 in cone}
     bits |= {-variable: -bit for variable, bit in bits.items()}
     goal = frames.literal(condition)

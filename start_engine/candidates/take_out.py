@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from start_engine.circuit.simulate import Trace
-from start_engine.circuit.unroll import Unrolled, unroll
+from start_engine.circuit.unroll import TooLarge, Unrolled, unroll
 from start_engine.cubes import Cube, cube_of
 from start_engine.pqe import Solver, reuse  # noqa: F401  Loaded once here, and not in each forked worker.
 from start_engine.pqe.solver import Strategy
@@ -23,7 +24,7 @@ class Problem(NamedTuple):
     word: int
     """The word that the targets are meant to cover."""
     prefix: Trace
-    """The way to the state that the unrolling starts from."""
+    """The way from a reachable state to the one that the unrolling starts from."""
     depth: int
     observed: tuple[int, ...]
     """The state bits that stay free: Y. A small Y makes for an easy problem and a short clause."""
@@ -31,6 +32,8 @@ class Problem(NamedTuple):
     """The latch clauses to take out, each known by the cube literal that it keeps from coming out wrongly."""
     guard: int | None = None
     """A gate whose clauses in the last transition are taken out."""
+    largest: float = math.inf
+    """It is passed over if its formula has more variables."""
 
 
 @dataclass
@@ -54,7 +57,16 @@ def _take_out(system: System, problem: Problem, strategy: Strategy, seconds: flo
     if (start := system.simulator.latches_after(problem.prefix)) is None:
         return Harvest(seconds=time.monotonic() - began)
     observed = [system.literal(bit) for bit in problem.observed]
-    unrolled = unroll(system.circuit, problem.depth, observed=observed, start=start.tolist())
+    try:
+        unrolled = unroll(
+            system.circuit,
+            problem.depth,
+            observed=observed,
+            start=start.tolist(),
+            most_variables=problem.largest,
+        )
+    except TooLarge:
+        return Harvest(seconds=time.monotonic() - began)
     bit_of = dict(zip(unrolled.free, problem.observed, strict=True))
     bit_of |= {-variable: -bit for variable, bit in bit_of.items()}
 

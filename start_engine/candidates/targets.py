@@ -67,7 +67,8 @@ class Targets:
         if self._alone and (scope not in (Scope.WORD, Scope.GUARD) or whole_families):
             return
         if scope is Scope.GUARD:
-            yield from (p for guard in self._hints.guards for p in self._guard_problems(guard, depth))
+            guards = sorted(self._hints.guards, key=self._rarer_side)
+            yield from (p for guard in guards for p in self._guard_problems(guard, depth))
             return
         words = self._system.every_word
         chosen = (index for index in self._words if whole_families or self._hints.leads(index))
@@ -85,13 +86,13 @@ class Targets:
             return tuple(bit for word in sorted(around) for bit in words[word]) if index in urgent else ()
         return words[index] if scope is Scope.WORD else self._neighbourhood(index)
 
+    def _rarer_side(self, guard: Guard) -> int:
+        return min(self._pool.when(literal).bit_count() for literal in (guard.literal, guard.literal ^ 1))
+
     def _guard_problems(self, guard: Guard, depth: int) -> Iterator[Problem]:
         pool = self._pool
-        rarer = min(pool.when(guard.literal).bit_count(), pool.when(guard.literal ^ 1).bit_count())
-        if (
-            guard.literal >> 1 >= self._system.circuit.first_gate
-            and rarer * _RARELY < pool.everything.bit_count()
-        ):
+        is_gate = guard.literal >> 1 >= self._system.circuit.first_gate
+        if is_gate and self._rarer_side(guard) * _RARELY < pool.everything.bit_count():
             steered = (word for word in guard.words if word in self._words and self._hints.leads(word))
             open_words = (word for word in steered if not is_full(pool, self._system.words[word]))
             for _, word in zip(range(_GUARDED_WORDS), open_words, strict=False):
@@ -102,7 +103,7 @@ class Targets:
         pool = self._pool
         changing = pool.changing(word) or pool.everything
         anchor = min((member_at(changing, self._random.random()) for _ in range(8)), key=pool.depth)
-        trace = pool.trace(anchor)
+        trace = pool.trace(anchor, enough=depth)
         return Problem(word, trace.first(len(trace) - depth), depth, observed)
 
     def _neighbourhood(self, index: int) -> tuple[int, ...]:

@@ -21,7 +21,7 @@ from start_engine.cubes import Cube, cube_of
 from start_engine.errors import JobLost
 from start_engine.proof.closure import Step, TimeIsUp, Values
 from start_engine.proof.prove import Method, prove
-from start_engine.reach.onward import OnwardRuns, stirred
+from start_engine.reach.onward import OnwardRuns, shaken, stirred
 from start_engine.reach.pool import Pool
 from start_engine.reach.samples import member_at
 from start_engine.system import System, Word
@@ -103,8 +103,10 @@ class _TrapSearch:
         self._runs = OnwardRuns(system, starts, list(dict.fromkeys(words)), seed)
         self._frozen = [self._runs.frozen(start) for start in range(len(starts))]
         self._stirred = stirred(system, starts, (*controls.machines, *controls.flags), waiting=controls.timed)
+        self._shaken = shaken(system, starts, self._frozen)
         self._step = Step(system)
         self._excuses: Counter[Cube] = Counter()
+        self._failures: Counter[Cube] = Counter()
         self._has_exit: dict[Cube, bool] = {}
 
     def run(self) -> list[Trap]:
@@ -113,7 +115,7 @@ class _TrapSearch:
         self._step.deadline = began + 2 * budgets.TRAP_SECONDS
         doubtful = []
         with suppress(TimeIsUp):
-            for start in range(len(self._starts)):
+            for start in sorted(range(len(self._starts)), key=self._steadiness, reverse=True):
                 if time.thread_time() > began + budgets.TRAP_SECONDS:
                     break
                 if self._suspects(start) and not self._by_induction(start):
@@ -142,14 +144,22 @@ class _TrapSearch:
     def _held(self, start: int) -> frozenset[int]:
         return frozenset(bit for value in self._frozen[start].values() for bit in value)
 
+    def _steadiness(self, start: int) -> int:
+        return len(self._frozen[start].keys() - self._shaken[start] - self._stirred[start])
+
     def _promise(self, start: int) -> tuple[int, int]:
         suspects = self._suspects(start)
         return sum(word in self._controls.machines for word in suspects), len(suspects)
 
     def _by_induction(self, start: int) -> bool:
-        values = {word: [value] for word, value in self._frozen[start].items()}
-        inductive = self._step.inductive(values, self._suspects(start))
-        proved = [word for word in self._suspects(start) if word in inductive]
+        frozen, shaky = self._frozen[start], self._shaken[start] | self._stirred[start]
+        hopeful = [word for word in self._suspects(start) if word not in shaky]
+        if all(self._failures[frozen[word]] >= budgets.TRAP_FAILURES for word in hopeful):
+            return False
+        values = {word: [value] for word, value in frozen.items() if word not in shaky}
+        inductive = self._step.inductive(values, hopeful)
+        self._failures.update(frozen[word] for word in hopeful if word not in inductive)
+        proved = [word for word in hopeful if word in inductive]
         return bool(proved) and self._judge(start, proved, values, inductive)
 
     def _by_abc(self, start: int) -> None:

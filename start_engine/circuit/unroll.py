@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,10 @@ from start_engine.pqe.formula import Formula
 
 ONE = 1
 """The CNF literal that is always true."""
+
+
+class TooLarge(Exception):
+    """An unrolling needs more variables than it is allowed."""
 
 
 class Unrolling:
@@ -23,6 +28,7 @@ class Unrolling:
         self.circuit = circuit
         self.clauses: list[tuple[int, ...]] = [(ONE,)]
         self.variables = ONE
+        self.most_variables = math.inf
         self.inputs: dict[tuple[int, int], int] = {}
         """The CNF variable of each (frame, input index) that has been needed."""
         self.definitions: dict[int, int] = {}
@@ -32,6 +38,8 @@ class Unrolling:
         self._shared: dict[tuple[int, int], int] = {}
 
     def fresh(self) -> int:
+        if self.variables >= self.most_variables:
+            raise TooLarge
         self.variables += 1
         return self.variables
 
@@ -131,9 +139,11 @@ def unroll(
     *,
     observed: Sequence[int] | None = None,
     start: Sequence[bool | None] | None = None,
+    most_variables: float = math.inf,
 ) -> Unrolled:
     """F_k for k = `depth`, with the constraints in every frame. By default, all latches are observed."""
     unrolling = Unrolling(circuit, start)
+    unrolling.most_variables = most_variables
     unrolling.constrain(range(depth + 1))
     literals = circuit.latch_literals if observed is None else observed
     drivers = tuple(unrolling.literal(literal, depth) for literal in literals)

@@ -37,7 +37,7 @@ def blockers(
             if length not in windows:
                 windows[length] = _Window(system, sets, length)
             if blamed := windows[length].blame(cover):
-                if misses_at_first(system, cover, reset_steps + length - 1, deadline):
+                if misses_at_first(Frames.from_power_up(system), cover, reset_steps + length - 1, deadline):
                     found[index] = blamed
                 break
     return found
@@ -79,11 +79,14 @@ def _reach_into_past(system: System, cover: int, registers: set[int]) -> int:
     return _LONGEST_WINDOW
 
 
-def misses_at_first(system: System, cover: int, cycles: int, deadline: float) -> bool:
-    """Whether it is proved that no run hits the cover in its first cycles."""
-    frames = Frames.from_power_up(system)
+def misses_at_first(frames: Frames, cover: int, cycles: int, deadline: float) -> bool:
+    """Whether it is proved that no run hits the cover in its first cycles. The frames start at power-up."""
+    lawful: list[int] = []
     for cycle in range(cycles):
-        frames.constrain([cycle])
-        if time.thread_time() > deadline or frames.solve([frames.literal(cover, cycle)]) is not False:
+        lawful += (frames.literal(constraint, cycle) for constraint in frames.circuit.constraints)
+        if (
+            time.thread_time() > deadline
+            or frames.solve([*lawful, frames.literal(cover, cycle)]) is not False
+        ):
             return False
     return True

@@ -20,10 +20,10 @@ class Screened(NamedTuple):
 
 def screen(system: System, conditions: Sequence[int], reset_steps: int, seconds: float) -> Screened:
     deadline = time.thread_time() + seconds
-    frames, found = Frames(system), Screened([], [])
+    frames, opening, found = Frames(system), Frames.from_power_up(system), Screened([], [])
     for condition in conditions:
         if time.thread_time() < deadline and frames.solve([frames.literal(condition)]) is False:
             found.impossible.append(condition)
-        elif misses_at_first(system, condition, reset_steps, deadline):
+        elif misses_at_first(opening, condition, reset_steps, deadline):
             found.late.append(condition)
     return found

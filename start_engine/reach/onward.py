@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import cache
+from itertools import compress
 
 import numpy as np
 
 from start_engine import budgets
-from start_engine.circuit.simulate import Bits, broadcast, unpack
+from start_engine.circuit.simulate import Bits, Words, broadcast, unpack
 from start_engine.cubes import Cube, cube_of, value_cube
 from start_engine.reach.novelty import NARROW
-from start_engine.reach.stimulus import ever_true, restless_runs
+from start_engine.reach.stimulus import ever_true, noise, restless_runs
 from start_engine.system import System, Word
 
 _FEW_VALUES = 16
@@ -73,13 +75,32 @@ class OnwardRuns:
 
 def stirred(system: System, starts: Bits, words: Sequence[Word], *, waiting: bool) -> list[set[Word]]:
     """For each start, those of the words that change in longer runs. These may wait for timers."""
-    bits = [bit for word in words for bit in word]
+    affordable = max(budgets.STIRRING_GATES // system.circuit.variables, budgets.TRAP_CYCLES)
+    rows = min(affordable, budgets.STIRRING_ROWS)
+    return _changing(system, broadcast(starts.T)[:, :, 0], rows, words, waiting)
+
+
+def shaken(system: System, starts: Bits, frozen: Sequence[Collection[Word]]) -> list[set[Word]]:
+    """For each start, the words that change if only its `frozen` ones begin as they are: no induction holds."""
+    latches = broadcast(starts.T)[:, :, 0]
+    scrambled, latches_of = latches.copy(), cache(system.latches_of)
+    for index, word in enumerate(system.words):
+        if not system.is_stored(index) and latches_of(word):
+            uniform, level, *bits = noise((2 + len(latches_of(word)), len(starts)), seed=index)
+            # Counters end at all zeros or all ones, so half of the lanes have one of those.
+            scrambled[latches_of(word)] = uniform & level | ~uniform & np.array(bits)
+    for start, each in enumerate(frozen):
+        held = [latch for word in each for latch in latches_of(word)]
+        scrambled[held, start] = latches[held, start]
+    words = list(dict.fromkeys(word for each in frozen for word in each))
+    return _changing(system, scrambled, budgets.SHAKING_ROWS, words, False)
+
+
+def _changing(
+    system: System, start: Words, rows: int, words: Sequence[Word], waiting: bool
+) -> list[set[Word]]:
+    bits = list(dict.fromkeys(bit for word in words for bit in word))
     literals = [system.literal(sign * bit) for sign in (1, -1) for bit in bits]
-    rows = min(
-        max(budgets.STIRRING_GATES // system.circuit.variables, budgets.TRAP_CYCLES), budgets.STIRRING_ROWS
-    )
-    ever = ever_true(system, broadcast(starts.T)[:, :, 0], rows, literals, waiting=waiting) != 0
-    changing = dict(zip(bits, (ever[: len(bits)] & ever[len(bits) :]).tolist(), strict=True))
-    return [
-        {word for word in words if any(changing[bit][start] for bit in word)} for start in range(len(starts))
-    ]
+    ever = ever_true(system, start, rows, literals, waiting=waiting) != 0
+    changing = [set(compress(bits, column)) for column in (ever[: len(bits)] & ever[len(bits) :]).T.tolist()]
+    return [{word for word in words if not each.isdisjoint(word)} for each in changing]

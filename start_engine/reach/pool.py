@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -137,13 +138,14 @@ class Pool(Samples):
         chosen = listed[: -(-most // 2)] + listed[:: -(-2 * len(listed) // most)]
         return [self.trace(sample) for sample in list(dict.fromkeys(chosen))[:most]]
 
-    def trace(self, sample: int) -> Trace:
+    def trace(self, sample: int, enough: float = math.inf) -> Trace:
+        """The run from power-up. It may start from a later state, if that leaves `enough` rows."""
         last, parts = self.inputs(sample), []
-        while sample != POWER_UP:
+        while sample != POWER_UP and enough >= 0:
             run, row, lane, _ = self._places[sample].tolist()
             history = self._histories[run]
             parts.append(history.trace(lane, row))
-            sample = int(history.parents[lane])
+            sample, enough = int(history.parents[lane]), enough - len(parts[-1][0])
         holds: dict[int, int] = {}
         begin = 0
         for inputs, own in reversed(parts):

@@ -30,9 +30,9 @@ class RestlessRuns(NamedTuple):
     """Those of each literal. They are 0 in a lane that has not moved."""
 
 
-def noise(shape: tuple[int, ...]) -> Words:
-    """Words of random bits, the same on each call."""
-    words: Words = np.random.SFC64(0).random_raw(shape)
+def noise(shape: tuple[int, ...], seed: int = 0) -> Words:
+    """Words of random bits."""
+    words: Words = np.random.SFC64(seed).random_raw(shape)
     return words
 
 
@@ -89,17 +89,18 @@ def restless_runs(
 def ever_true(system: System, start: Words, rows: int, literals: Sequence[int], *, waiting: bool) -> Words:
     """For each literal, the lanes in which it is true at some time, in longer such runs."""
     wiring, start = wiring_of(_calm(system), shared=True), np.array(start, order="C")
+    netlist, waiters = system.simulator.netlist, 2 * LANES // 64 * waiting
     values = np.zeros((len(literals), start.shape[1]), dtype=np.uint64)
-    waiters = min(waiters_for(system, rows), 2 * LANES // 64) if waiting else 0
+    inputs = noise(
+        (rows * len(wiring.driven), LANES // 64)
+    )  # The first row is the habit, and the rest is room.
     for block in blocks(start.shape[1]):
-        words = values[:, block].shape[1]
-        lanes = start[:, block], noise((rows * len(wiring.driven), words)), np.full((rows, words), ONES)
+        moved = np.full((rows, values[:, block].shape[1]), ONES)
+        lanes = start[:, block], inputs, moved
         plan = kernel.Plan(
-            *lanes, 0, (), budgets.STIRRING_GATES, obeys=True, stretch=2 * _STRETCH, waiters=waiters
+            *lanes, 0, (), budgets.STIRRING_GATES, obeys=True, stretch=_STRETCH, waiters=waiters
         )
-        kernel.record(
-            system.simulator.netlist, wiring.environment, plan, literals, values[:, block], merged=True
-        )
+        kernel.record(netlist, wiring.environment, plan, literals, values[:, block], merged=True)
     return values
 
 

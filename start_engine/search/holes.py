@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice
 
 from start_engine import budgets
 from start_engine.candidates.hints import Hints
@@ -41,11 +42,12 @@ class Holes:
         prover, harvester = self._prover, self._harvester
         wide = [word for word in words if len(prover.pool.varying(prover.system.every_word[word])) > NARROW]
         targets = Targets(prover.pool, self._hints, SETTLING_SEED, wide)
-        problems = [
-            problem
-            for plan in rounds
-            for problem in targets.problems(*plan._replace(depth=self._depth or plan.depth))
-        ]
+        problems = []
+        for plan in rounds:
+            posed = targets.problems(*plan._replace(depth=self._depth or plan.depth))
+            for problem in islice(posed, budgets.HOLE_GUARDS if plan.scope is Scope.GUARD else None):
+                is_asked_for = self._depth or problem.word in self._hints.urgent
+                problems.append(problem if is_asked_for else problem._replace(largest=budgets.HOLE_VARIABLES))
         jobs = min(len(problems), max(budgets.HOLE_JOBS, len(problems) // budgets.HOLE_JOBS))
         seconds = budgets.HOLE_SECONDS * prover.scale * max(1, (self._depth or 0) / 4)
         for harvests in await in_order(

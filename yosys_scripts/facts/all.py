@@ -60,8 +60,10 @@ def gather_facts(
     registers = []
     for variable in variables:
         found, path = values[variable.name], hierarchical_name(variable.name, netlist.unit.escaped_names)
+        ruled_out = {}
         for value, name in list(found.names.items()):  # the source expects it only with other parameters
             if name in branches.blame.ruled_out_values and value not in found.assigned:
+                ruled_out[value] = branches.blame.ruled_out_values[name]
                 del found.names[value]
                 found.compared.pop(value, None)
         register = Register(
@@ -80,6 +82,7 @@ def gather_facts(
             switched_off=variable.name in off,
             spellings={value: text for value, text in found.spellings.items() if value not in found.names},
             bounds=tuple(sorted(found.bounds)),
+            ruled_out=ruled_out,
             unset=not unset.isdisjoint(variable.nets),
         )
         registers.append(register)

@@ -39,15 +39,16 @@ class Blame:
         return tuple(name for name in seen if name in self._settable)
 
     @cached_property
-    def ruled_out_values(self) -> set[str]:
-        """The named values that are assigned only in code that a parameter rules out."""
-        dead = (each.part for _, ruled_out in self._code.roots for each in ruled_out)
-        assignments = [each for part in dead for each in below(part, ExpressionKind.Assignment)]
-        lost, kept = (
-            {name for each in some for name in parameters_in(each.right)}
-            for some in (assignments, self._code.everywhere(ExpressionKind.Assignment))
-        )
-        return lost - kept
+    def ruled_out_values(self) -> dict[str, tuple[str, ...]]:
+        """The named values that are assigned only in code that parameters rule out, with those parameters."""
+        everywhere = self._code.everywhere(ExpressionKind.Assignment)
+        kept = {name for each in everywhere for name in parameters_in(each.right)}
+        lost = {}
+        for dead in (each for _, ruled_out in self._code.roots for each in ruled_out):
+            for assignment in below(dead.part, ExpressionKind.Assignment):
+                for name in set(parameters_in(assignment.right)) - kept:
+                    lost[name] = self.parameters(parameters_in(dead.test))
+        return lost
 
     @cached_property
     def _settable(self) -> set[str]:

@@ -87,7 +87,18 @@ def _decided_nets(netlist: Netlist, constants: Constants) -> Iterator[int]:
             conditions.append(cell.ports["Y"][:1])
         elif cell.kind == "$mux" and constants.configured(cell.ports["S"][0]):
             yield from cell.ports["Y"]
+    tied = _tied_by_generates(netlist)
+    conditions += [wire.bits for wire in netlist.module.wires.values() if base_name(wire.name[1:]) in tied]
     yield from (net for signal in conditions for net in signal if net > TRUE and constants.configured(net))
+
+
+def _tied_by_generates(netlist: Netlist) -> set[str]:
+    """The signals that one arm of a generate `if` gives a literal, in place of the other arm's logic."""
+    tied: set[str] = set()
+    for choice in netlist.unit.nodes((Kind.IfGenerate,)):
+        for statement in find(choice, (Kind.ContinuousAssign,)):
+            tied |= assigned_names(each for each in find(statement, ASSIGNMENTS) if not names_in(each.right))
+    return tied
 
 
 def _traces_in_text(netlist: Netlist, constants: Constants) -> tuple[set[str], set[str]]:
