@@ -5,19 +5,22 @@
 FOLDER holds `NAME/buggy/*` and `NAME/fixed/*`, and `history.tsv` with the columns `name`, `top`, `parameters`
 (`A=1 B=2` or `-`), `reset` (such as `--reset a --reset-n b`) and `sign`. Rows whose `sign` is `-` are
 skipped. A finding shows the bug if the fix makes it unwanted, or cites a line that the fix changes.
+
+With `--reference`, the rows whose `loses_state` is `yes` are hunted with the fix as the reference instead.
 """
 
 from __future__ import annotations
 
 import csv
 import tempfile
+from dataclasses import replace
 from difflib import SequenceMatcher
 from pathlib import Path
 
 import click
 
-from benchmarks.judging import judged_findings, place_of_bug
-from sby_start import Design, DesignError, HuntOptions, Reset
+from benchmarks.judging import first_unwanted, judged_findings, place_of_bug
+from sby_start import Design, DesignError, HuntOptions, Reset, ToolError
 
 
 @click.command(help=__doc__)
@@ -25,21 +28,34 @@ from sby_start import Design, DesignError, HuntOptions, Reset
 @click.argument("names", nargs=-1)
 @click.option("--time-limit", default=60.0, show_default=True)
 @click.option("--jobs", default=2, show_default=True)
-def main(folder: Path, names: tuple[str, ...], time_limit: float, jobs: int) -> None:
+@click.option("--reference", is_flag=True)
+def main(folder: Path, names: tuple[str, ...], time_limit: float, jobs: int, reference: bool) -> None:
     with (folder / "history.tsv").open(newline="") as file:
-        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["sign"] != "-"]
-    print("| Fix | Place with no hint | Finding or message |\n|---|--:|---|")
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    rows = [row for row in rows if (row["loses_state"] == "yes" if reference else row["sign"] != "-")]
+    heading = "Seconds | First unwanted finding" if reference else "Place with no hint | Finding or message"
+    print(f"| Fix | {heading} |\n|---|--:|---|")
     for row in (row for row in rows if not names or row["name"] in names):
         buggy, fixed = (_sources(folder / row["name"] / side) for side in ("buggy", "fixed"))
         with tempfile.TemporaryDirectory() as scratch:
             options = HuntOptions(
-                design=_design(row, buggy), time_limit=time_limit, jobs=jobs, output=Path(scratch)
+                design=_design(row, buggy),
+                time_limit=time_limit,
+                end_when_settled=True,
+                jobs=jobs,
+                output=Path(scratch),
             )
-            place, words = _outcome(options, fixed)
-        print(
-            f"| {row['name']} | {place} | {words.replace(str(folder), '').replace('|', '&#124;')} |",
-            flush=True,
-        )
+            figure, words = (_with_reference if reference else _outcome)(options, fixed)
+        words = words.replace(str(folder), "").replace("|", "&#124;")
+        print(f"| {row['name']} | {figure} | {words} |", flush=True)
+
+
+def _with_reference(options: HuntOptions, fixed: tuple[Path, ...]) -> tuple[str, str]:
+    try:
+        finding, seconds = first_unwanted(replace(options, reference=fixed))
+    except (DesignError, ToolError) as error:
+        return "refused", str(error)
+    return f"{seconds:.1f}", f"never {finding.never:.100}" if finding else "none"
 
 
 def _sources(folder: Path) -> tuple[Path, ...]:

@@ -19,8 +19,10 @@ SIMULATION_SECONDS = 30.0
 """A simulation takes a fraction of a second, so this only tells when its worker has hung."""
 
 # Simulation
-EXPLORING_GATES, EXPLORING_CYCLES, MOST_EXPLORING_GATES = 15 * 10**7, 20_000, 5 * 10**8
+EXPLORING_GATES, EXPLORING_CYCLES = 10**8, 20_000
 """Simulation refutes guesses more cheaply than ABC, but the first finding waits for it."""
+EXPLORING_RATE = 6 * 10**6
+"""At most so many gates for each second of the time limit, which is about a twentieth of it."""
 FURTHER_EXPLORING = 0.25
 """The share of that which follows up ABC's runs."""
 JOB_GATES = 2 * 10**6

@@ -39,13 +39,13 @@ class Judge:
     ) -> None:
         self._design = design
         self._waivers = waivers
-        self.prover = Prover(design.system, workers, deadline)
+        self.prover = Prover(design.system, workers, deadline, limit=options.time_limit)
         self._verdicts = Verdicts(design, design.reachable(options), waivers)
         self.ranking = Ranking(self._verdicts)
         self.diagnosis = Diagnosis(design, self.prover, self.ranking.notes)
         self.reference = None
         if corrected:
-            prover = Prover(corrected.system, workers, deadline, "reference ")
+            prover = Prover(corrected.system, workers, deadline, "reference ", options.time_limit)
             prover.troubles = self.prover.troubles
             self.reference = Reference(design, corrected, prover)
         self._tests = BeTests(options, design, self.prover, self.reference, self.ranking.notes)

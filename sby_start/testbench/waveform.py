@@ -14,7 +14,7 @@ from start_engine.errors import InputError
 from start_engine.text import decode, read_bytes
 from yosys_scripts.symbols import Port, Register, Symbols
 
-FORMAT, FORMAT_WITH_HOLDS = 1, 2
+FORMAT = 1
 _STEP_NANOSECONDS = 10
 
 
@@ -60,7 +60,7 @@ class Waveform:
             for signal, table in self.names.items()
         }
         stored = {
-            "format": FORMAT_WITH_HOLDS if self.holds else FORMAT,
+            "format": FORMAT,
             "cycles": self.steps,
             "values": values,
             "shown": self.shown,
@@ -74,8 +74,8 @@ class Waveform:
     def load(cls, path: Path) -> Waveform:
         try:
             stored = json.loads(decode(read_bytes(path)))
-            if stored["format"] not in (FORMAT, FORMAT_WITH_HOLDS):
-                raise InputError(f"{path}: has format {stored['format']}, not 1 or 2; run the hunt again")
+            if stored["format"] != FORMAT:
+                raise InputError(f"{path}: has format {stored['format']}, not {FORMAT}; run the hunt again")
             values = {name: [int(value, 16) for value in values] for name, values in stored["values"].items()}
             shown = None if stored.get("shown") is None else tuple(stored["shown"])
             names = {

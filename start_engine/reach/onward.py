@@ -81,7 +81,7 @@ def stirred(system: System, starts: Bits, words: Sequence[Word], *, waiting: boo
 
 
 def shaken(system: System, starts: Bits, frozen: Sequence[Collection[Word]]) -> list[set[Word]]:
-    """For each start, the words that change if only its `frozen` ones begin as they are: no induction holds."""
+    """For each start, the words that change if only the `frozen` ones keep their values. Induction fails."""
     latches = broadcast(starts.T)[:, :, 0]
     scrambled, latches_of = latches.copy(), cache(system.latches_of)
     for index, word in enumerate(system.words):

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import asyncio
+import math
 from collections.abc import Awaitable
+from itertools import cycle
 
 from start_engine import budgets
 from start_engine.cubes import Cube
@@ -31,13 +33,15 @@ async def explore(prover: Prover, share: float = 1.0) -> None:
     """Simulate until nothing new turns up, or this share of the usual work is done."""
     pool, variables = prover.pool, prover.system.circuit.variables
     usual = budgets.EXPLORING_GATES + budgets.EXPLORING_CYCLES * variables
-    work = share * min(usual, budgets.MOST_EXPLORING_GATES)
-    while work > 0:
-        work -= sum(budgets.JOB_GATES + cycles * variables for pair in _lap(prover) for cycles in pair)
-        if not sum([await prover.wander_at_once(pair) for pair in _lap(prover)]):
+    work = share * min(usual, budgets.EXPLORING_RATE * min(prover.limit, budgets.USUAL_SECONDS))
+    lap, quiet = _lap(prover), 0
+    for pair in cycle(lap):
+        if work <= 0 or quiet == len(lap):
             break
+        work -= sum(budgets.JOB_GATES + cycles * variables for cycles in pair)
+        quiet = 0 if await prover.wander_at_once(pair) else quiet + 1
     if share >= 1 or pool.has_timers:
-        await _wait_for_timers(prover, round(share * budgets.WAITING_LAPS))
+        await _wait_for_timers(prover, math.ceil(share * budgets.WAITING_LAPS))
 
 
 def _lap(prover: Prover) -> list[tuple[int, int]]:

@@ -38,11 +38,20 @@ FIRST_ATTEMPTS = 2
 
 
 class Prover:
-    def __init__(self, system: System, workers: Workers, deadline: float, name: str = "") -> None:
+    def __init__(
+        self,
+        system: System,
+        workers: Workers,
+        deadline: float,
+        name: str = "",
+        limit: float = budgets.USUAL_SECONDS,
+    ) -> None:
         self.system = system
         self.workers = workers
         self.deadline = deadline
         """When the caller will stop listening, on the clock of `time.monotonic`."""
+        self.limit = limit
+        """The seconds of the whole hunt. Work is shared out by this, since the clock differs between runs."""
         self.pool = Pool(system)
         self.planner = Planner(self.pool, SETTLING_SEED)
         self.ledger = Ledger(self.pool)
@@ -61,7 +70,7 @@ class Prover:
 
     def beside(self, system: System, name: str) -> Prover:
         """A prover for a variant of the system, with the same workers and the same time."""
-        prover = Prover(system, self.workers, self.deadline, name=name)
+        prover = Prover(system, self.workers, self.deadline, name, self.limit)
         prover.troubles = self.troubles
         return prover
 

@@ -6,6 +6,7 @@ from collections.abc import Awaitable, Collection
 from functools import partial
 
 from start_engine.candidates.hints import Hints
+from start_engine.cubes import Cube
 from start_engine.pqe.solver import Strategy
 from start_engine.search.exploration import simulating
 from start_engine.search.harvester import Harvester
@@ -46,14 +47,16 @@ class Schedule:
 
     async def settle(self, *others: Proposer) -> None:
         """PQE on its own has nothing to settle: it goes through its rounds."""
-        proposers = list(others)
+        proposers: list[Proposer] = list(others)
+        hasty: list[Cube] = []
         if "sweep" in self._generators:
             proposers.append(self.sweep.propose)
             if "pqe" in self._generators:
                 await self._holes.hurry()
                 proposers.append(partial(self._holes.propose, range(len(self._prover.system.words))))
+            hasty = await self.sweep.stuck_bits()
         if proposers:
-            await self.settling.run(proposers)
+            await self.settling.run(proposers, hasty)
 
     async def go_on(self, *others: Awaitable[object]) -> None:
         """Until nothing is left to try."""
@@ -81,7 +84,7 @@ class Schedule:
     @property
     def swept(self) -> set[int]:
         """The words whose cubes have had a first attempt."""
-        return self.sweep.proposed if self.settling.passes else set()
+        return self.sweep.proposed if self._prover.answers or self.settling.passes else set()
 
     async def _generate_then_finish(self, *lines: Awaitable[object]) -> None:
         """What is left open is deep or hard. Each state found for it may give the sweep more to do."""

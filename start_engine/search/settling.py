@@ -29,10 +29,15 @@ class Settling:
         self.passes = 0
         """In so many, each cube has had an attempt that could prove it."""
 
-    async def run(self, proposers: Sequence[Proposer]) -> None:
-        """Each run that refutes a cube may split a gap or open a new region, so there are several passes."""
+    async def run(self, proposers: Sequence[Proposer], hasty: Sequence[Cube]) -> None:
+        """Each run that refutes a cube may split a gap or open a new region, so there are several passes.
+
+        Induction gets the `hasty` guesses while simulation is still at work. Neither bears on the other.
+        """
         prover = self._prover
-        await explore(prover)
+        await together(
+            prover.attempt_at_once([(hasty, Method.INDUCTION, budgets.CONTROL_SECONDS)]), explore(prover)
+        )
         for number in range(budgets.SETTLING_PASSES):
             await together(*(propose(number) for propose in proposers))
             new = self._untried()

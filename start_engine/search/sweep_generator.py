@@ -31,6 +31,13 @@ class SweepGenerator:
         self.proposed: set[int] = set()
         """The words that it has made its guesses about."""
 
+    async def stuck_bits(self) -> list[Cube]:
+        """The guesses that need hardly any simulation."""
+        prover = self._prover
+        await prover.wander()
+        bits = (bit for word in self._plain for bit in prover.system.words[word])
+        return prover.ledger.admit(((literal,) for bit in bits for literal in (bit, -bit)), "sweep")
+
     async def propose(self, number: int) -> None:
         """Its part in a pass of settling: single words, and the states that branches wait for."""
         prover = self._prover

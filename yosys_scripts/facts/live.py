@@ -47,10 +47,9 @@ class LiveCode:
     def everywhere(self, *kinds: object) -> Iterator[Symbol]:
         for root, ruled_out in self.roots:
             dead = [(start_of(each.part), end_of(each.part)) for each in ruled_out]
-            for found in below(root, *kinds):
-                if found.syntax is not None and not any(
-                    start <= start_of(found) < end for start, end in dead
-                ):
+            for found in (each for each in below(root, *kinds) if each.syntax is not None):
+                place = start_of(found) if dead else 0
+                if not any(start <= place < end for start, end in dead):
                     yield found
 
     def truth(self, test: Symbol) -> bool | None:

@@ -134,7 +134,7 @@ class Unit:
     def code(self, node: Node) -> str:
         """A node's text, on one line and without comments."""
         tokens: list[Token] = []
-        node.visit(lookup_table=dict.fromkeys(TokenKind, tokens.append))
+        node.visit(lambda part: tokens.append(part) if isinstance(part, Token) else None)
         spaced = (" " * bool(token.trivia) + token.rawText for token in tokens)
         return "".join(spaced).lstrip() + " " * (bool(tokens) and tokens[-1].rawText.startswith("\\"))
 

@@ -8,7 +8,7 @@ from distributed import LocalCluster
 
 from sby_start import InputError, ToolError, load_report
 from start_engine.candidates.take_out import take_out_all
-from start_engine.search import pqe_generator
+from start_engine.search import harvester
 from tests.sby_start.pipeline.hunting import BUGGY_FIFO, STUCK, hunted, written
 
 OPTIONS = {"parameters": {"SIZE": "2", "WIDTH": "16", "VAL": "16'h3c51"}, "generators": ("pqe", "sweep")}
@@ -81,7 +81,7 @@ def test_a_crashing_target_is_reported_and_costs_only_itself(tmp_path, monkeypat
     names = [
         register.name for register in hunted(tmp_path, BUGGY_FIFO, **OPTIONS | {"generators": ()}).registers
     ]
-    monkeypatch.setattr(pqe_generator, "take_out_all", DiesOnWord(names.index("dataOut")))
+    monkeypatch.setattr(harvester, "take_out_all", DiesOnWord(names.index("dataOut")))
     report = hunted(tmp_path, BUGGY_FIFO, **OPTIONS)
     assert report.findings[0].never == "Data[i] == 16'h3c51 for i in 0..1"
     assert any(warning.startswith("A PQE target of dataOut was given up") for warning in report.warnings)
