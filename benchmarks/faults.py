@@ -21,8 +21,8 @@ from start_engine.search.prover import Prover
 from start_engine.workers.local import LocalWorkers
 
 KINDS = ("constant", "comparison", "width", "guard")
-Loss = Literal["within", "beyond"]
-"""Whether some lost state fits in the faulty design's registers, or needs a bit that one has lost."""
+Loss = Literal["within", "beyond", "output"]
+"""A lost state fits in the faulty registers, or needs a bit that one has lost. Or else an output differs."""
 
 _SECONDS = 1.5
 _STATES = 150
@@ -113,6 +113,18 @@ async def lost_state(faulty: DesignModel, correct: DesignModel) -> Loss | None:
     if prove(faulty.system, sorted(filter(None, states)), (), Method.THOROUGH, _SECONDS).proved:
         return "within"
     return "beyond" if any(pool.having(bit) for bit in bits if bit not in pairing.bits) else None
+
+
+async def changed_output(faulty: DesignModel, correct: DesignModel) -> Loss | None:
+    """Whether some run makes an output differ. Simulation and ABC look for one, for a second or two."""
+    miter = correct.paired_with(faulty, "output").miter()
+    cubes = [(bit + 1,) for bit in range(len(miter.state))]
+    async with LocalWorkers(1) as workers:
+        prover = Prover(miter, workers, time.monotonic() + 60)
+        await explore(prover)
+        if not any(map(prover.pool.where, cubes)):
+            await prover.decide(cubes, "sweep", attempts=1)
+    return "output" if any(map(prover.pool.where, cubes)) else None
 
 
 def _parting_runs(pairing: Pairing) -> list[Trace]:

@@ -1,4 +1,4 @@
-"""The list of public designs that the front-end benchmarks run on."""
+"""The list of public designs that the benchmarks run on."""
 
 from __future__ import annotations
 
@@ -21,6 +21,16 @@ def read_designs(folder: Path, names: Collection[str] = ()) -> dict[str, Design]
         row["name"]: _design(folder, {key: value for key, value in row.items() if value != "-"})
         for row in rows
     }
+
+
+def flags_of(design: Design) -> list[object]:
+    """What `sby-start hunt` is given for it."""
+    flags: list[object] = [*design.files, *(("--top", design.top) if design.top else ())]
+    for reset in design.resets or ():
+        flags += "--reset-n" if reset.active_low else "--reset", reset.name
+    for folder in design.include_dirs:
+        flags += "-I", folder
+    return flags
 
 
 def _design(folder: Path, row: dict[str, str]) -> Design:

@@ -3,6 +3,7 @@
     python -m benchmarks.seeded_faults FOLDER [NAME...]
 
 FOLDER holds the designs and their `designs.tsv`. A line is printed for each fault, and a table at the end.
+With `--unscreened`, every fault is kept that ABC shows to change an output, and is hunted with no hint only.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ import asyncio
 import random
 import tempfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Coroutine, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
@@ -22,7 +23,7 @@ from typing import NamedTuple
 
 import click
 
-from benchmarks.faults import KINDS, Fault, Loss, lost_state, possible_faults
+from benchmarks.faults import KINDS, Fault, Loss, changed_output, lost_state, possible_faults
 from benchmarks.front_end_designs import read_designs
 from benchmarks.judging import first_unwanted, judged_findings, place_of_bug
 from benchmarks.timing import print_table
@@ -36,6 +37,9 @@ from yosys_scripts import Design, DesignError
 _ADDED_IN_TURN: tuple[Origin, ...] = ("sweep", "pqe", "reference")
 _PATIENCE = 10
 """A design is passed over after so many faults in a row that lose no state."""
+
+
+Screen = Callable[[DesignModel, DesignModel], Coroutine[None, None, Loss | None]]
 
 
 class Case(NamedTuple):
@@ -60,23 +64,32 @@ class Result(NamedTuple):
 @click.option("--faults", default=25, show_default=True, help="How many of each of the four kinds to keep.")
 @click.option("--time-limit", default=10.0, show_default=True, help="For each hunt, which has one worker.")
 @click.option("--seed", default=0, show_default=True)
-def main(folder: Path, names: tuple[str, ...], faults: int, time_limit: float, seed: int) -> None:
+@click.option("--unscreened", is_flag=True)
+def main(
+    folder: Path, names: tuple[str, ...], faults: int, time_limit: float, seed: int, unscreened: bool
+) -> None:
+    work = partial(_results, read_designs(folder, names), faults, time_limit, seed, unscreened)
     with ProcessPoolExecutor() as pool:
-        by_kind = pool.map(partial(_results, read_designs(folder, names), faults, time_limit, seed), KINDS)
-        _summarise([result for results in by_kind for result in results])
+        _summarise([result for results in pool.map(work, KINDS) for result in results])
 
 
 def _results(
-    designs: dict[str, Design], faults: int, time_limit: float, seed: int, kind: str
+    designs: dict[str, Design], faults: int, time_limit: float, seed: int, unscreened: bool, kind: str
 ) -> list[Result]:
+    screen = changed_output if unscreened else lost_state
     results = []
     with tempfile.TemporaryDirectory() as scratch:
-        kept = _in_turn([_kept(name, design, kind, seed, Path(scratch)) for name, design in designs.items()])
+        kept = _in_turn(
+            [_kept(name, design, kind, seed, screen, Path(scratch)) for name, design in designs.items()]
+        )
         for case in islice(kept, faults):
             output = Path(scratch, "out")
-            options = HuntOptions(design=case.faulty, time_limit=time_limit, jobs=1, output=output)
-            shown = place_of_bug(*judged_findings(options, case.correct.files))
-            needed = _needed(replace(options, reference=case.correct.files))
+            options = HuntOptions(
+                design=case.faulty, time_limit=time_limit, end_when_settled=True, jobs=1, output=output
+            )
+            line = f"{Path(scratch, case.fault.file.name)}:{case.fault.line}"
+            shown = place_of_bug(*judged_findings(options, case.correct.files), [line])
+            needed = None if unscreened else _needed(replace(options, reference=case.correct.files))
             results.append(Result(case, needed, shown))
             place = f"{case.fault.file.name}:{case.fault.line}"
             rank = shown and f"{shown[0]} {shown[1].never:.70}"
@@ -84,8 +97,8 @@ def _results(
     return results
 
 
-def _kept(name: str, correct: Design, kind: str, seed: int, scratch: Path) -> Iterator[Case]:
-    """The design's faults of one kind that lose a state, in random order."""
+def _kept(name: str, correct: Design, kind: str, seed: int, screen: Screen, scratch: Path) -> Iterator[Case]:
+    """The design's faults of one kind that pass the screen, in random order."""
     subject = DesignModel(start_reading(correct, 60)(), "zero")
     correct = replace(correct, top=subject.symbols.top, resets=subject.symbols.resets)
     used = {Path(register.source.file).resolve() for register in subject.registers if register.source}
@@ -100,7 +113,7 @@ def _kept(name: str, correct: Design, kind: str, seed: int, scratch: Path) -> It
             model = DesignModel(start_reading(faulty, 60)(), "zero")
         except DesignError:
             continue
-        if loss := asyncio.run(lost_state(model, subject)):
+        if loss := asyncio.run(screen(model, subject)):
             misses = 0
             yield Case(name, fault, faulty, correct, loss)
         elif (misses := misses + 1) == _PATIENCE:

@@ -2,6 +2,7 @@
 
 python -m benchmarks.speed floor
 python -m benchmarks.speed growth
+python -m benchmarks.speed copies FOLDER NAME [COUNT...]
 python -m benchmarks.speed design FILE... [FLAGS]
 python -m benchmarks.speed workers FILE... [FLAGS]
 """
@@ -13,14 +14,17 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
 import click
 
 from benchmarks.fifos import BUGGY, SEEDS, hunt_fifo, parameters
+from benchmarks.front_end_designs import flags_of, read_designs
 from benchmarks.timing import measure_hunt, print_table
 from start_engine.proof.abc import abc_path
+from yosys_scripts import Symbols, elaborate
 
 _RUN_YOSYS = """
 import sys
@@ -54,23 +58,24 @@ def floor() -> None:
     print_table("Median of 5 seeds", ["Words", "Floor, s", "Hunt, s", "Ratio"], rows())
 
 
+def yosys_on_the_fifo(folder: Path, size: int = 8, seed: int = 0) -> None:
+    """Have a process of its own turn the example, with its bug as an assert, into `fifo.aig`."""
+    answer = "always @* assert (Data[0] != VAL);\nendmodule"
+    (folder / "fifo.v").write_text(BUGGY.read_text().replace("endmodule", answer))
+    settings = " ".join(f"-set {name} {value}" for name, value in parameters(size, 32, seed).items())
+    script = (
+        f"read_verilog -sv fifo.v; chparam {settings} fifo; prep -top fifo; memory_map; async2sync; "
+        "chformal -lower; delete -output; opt_clean; dffunmap; techmap; setundef -zero -init; aigmap; "
+        "opt_clean; write_aiger -zinit fifo.aig"
+    )
+    command = [sys.executable, "-c", _RUN_YOSYS, *script.split("; ")]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+
+
 def _floor(size: int, seed: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        answer = "always @* assert (Data[0] != VAL);\nendmodule"
-        Path(folder, "fifo.v").write_text(BUGGY.read_text().replace("endmodule", answer))
-        settings = " ".join(f"-set {name} {value}" for name, value in parameters(size, 32, seed).items())
-        script = (
-            f"read_verilog -sv fifo.v; chparam {settings} fifo; prep -top fifo; memory_map; async2sync; "
-            "chformal -lower; delete -output; opt_clean; dffunmap; techmap; setundef -zero -init; aigmap; "
-            "opt_clean; write_aiger -zinit fifo.aig"
-        )
         began = time.perf_counter()
-        subprocess.run(
-            [sys.executable, "-c", _RUN_YOSYS, *script.split("; ")],
-            cwd=folder,
-            check=True,
-            capture_output=True,
-        )
+        yosys_on_the_fifo(Path(folder), size, seed)
         answered = subprocess.check_output(
             [abc_path(), "-s", "-c", "read fifo.aig; pdr"], cwd=folder, text=True
         )
@@ -96,6 +101,37 @@ def growth() -> None:
             )
 
     print_table("One run each", ["FIFO", "State bits", "Gates", "Seconds", "MB"], rows())
+
+
+@main.command()
+@click.argument("folder", type=click.Path(exists=True, path_type=Path))
+@click.argument("name")
+@click.argument("counts", nargs=-1, type=int)
+def copies(folder: Path, name: str, counts: tuple[int, ...]) -> None:
+    """Default hunts in so many instances of a public design. They share only their clock and reset."""
+    single = read_designs(folder, [name])[name]
+    with tempfile.TemporaryDirectory() as scratch:
+        symbols, wrapper = elaborate(single, Path(scratch)).symbols, Path(scratch, "copies.sv")
+
+        def rows() -> Iterator[Row]:
+            for count in counts or (1, 3, 10):
+                wrapper.write_text(_wrapper(symbols, count))
+                many = replace(single, files=(*single.files, wrapper), top="copies", resets=symbols.resets)
+                report, seconds, megabytes = measure_hunt(*flags_of(many))
+                done = report.statistics
+                times = done.first_proof_seconds, done.settled_seconds or "no", seconds
+                yield count, done.state_bits, done.gates, *times, len(report.findings), round(megabytes)
+
+        heading = "Copies, State bits, Gates, First proof s, Settled s, Whole hunt s, Findings, MB"
+        print_table(name, heading.split(", "), rows())
+
+
+def _wrapper(symbols: Symbols, count: int) -> str:
+    """An input that is left open takes any value, whatever its type."""
+    shared = [*symbols.clocks, *(reset.name for reset in symbols.resets)]
+    connections = ", ".join(f".{name}({name})" for name in shared)
+    instances = "".join(f"  {symbols.top} copy_{index} ({connections});\n" for index in range(count))
+    return f"module copies (input {', '.join(shared)});\n{instances}endmodule\n"
 
 
 @main.command(context_settings=_PASS_ON)

@@ -25,8 +25,9 @@ class Measured(NamedTuple):
     """The most that the command and all of its children held at once, with shared pages counted once."""
 
 
-def measure_hunt(*arguments: object) -> Measured:
-    with tempfile.TemporaryDirectory() as folder:
+def measure_hunt(*arguments: object, output: Path | None = None) -> Measured:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = str(output or scratch)
         command = [sys.executable, "-m", "sby_start", "hunt", *map(str, arguments), "-o", folder]
         began, peak = time.perf_counter(), 0
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:

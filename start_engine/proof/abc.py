@@ -12,7 +12,8 @@ import signal
 import subprocess
 import sys
 import time
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 
 from start_engine.errors import ToolError
@@ -47,7 +48,7 @@ def run_abc(script: str, folder: Path, seconds: float) -> str:
     ABC's own limits are whole seconds of CPU time, and some commands have none, so it is killed instead. It
     writes to a terminal, since in a pipe its last results would be lost in its buffer.
     """
-    deadline = time.monotonic() + seconds
+    began = time.monotonic()
     ours, theirs = os.openpty()
     try:
         process = _start(f"{script}; echo {_LAST_WORD}", folder, theirs)
@@ -57,7 +58,7 @@ def run_abc(script: str, folder: Path, seconds: float) -> str:
                     resource.prlimit(process.pid, resource.RLIMIT_CPU, (math.ceil(seconds) + 1,) * 2)
             if not select.select([ours], [], [], max(seconds, _STARTING_SECONDS))[0]:
                 raise AbcFailed("ABC hung")
-            printed, ended = _read_until(ours, deadline)
+            printed, ended = _read_while(ours, partial(_seconds_left, process.pid, began, seconds))
             if ended:  # It closes the terminal a moment before it exits, and its own status is wanted.
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(0 if _has_finished(printed) else _STARTING_SECONDS)
@@ -85,10 +86,21 @@ def _start(script: str, folder: Path, terminal: int) -> subprocess.Popen[bytes]:
         os.close(terminal)
 
 
-def _read_until(terminal: int, deadline: float) -> tuple[bytes, bool]:
-    """What was printed, and whether the other end closed before the deadline."""
+def _seconds_left(pid: int, began: float, seconds: float) -> float:
+    """Its own processor time counts where that can be read, so that a busy machine gets the same answers."""
+    used = passed = time.monotonic() - began
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            used = time.clock_gettime(~pid << 3 | 2)  # The clock that clock_getcpuclockid(3) would give.
+    return min(seconds - used, 2 * seconds + _STARTING_SECONDS - passed)
+
+
+def _read_while(terminal: int, seconds_left: Callable[[], float]) -> tuple[bytes, bool]:
+    """What was printed, and whether the other end closed before the time was up."""
     chunks: list[bytes] = []
-    while (left := deadline - time.monotonic()) > 0 and select.select([terminal], [], [], left)[0]:
+    while (left := seconds_left()) > 0:
+        if not select.select([terminal], [], [], max(left, 0.005))[0]:
+            continue
         try:
             chunk = os.read(terminal, 1 << 16)
         except OSError:  # This is how Linux says that the other end has closed.

@@ -8,7 +8,7 @@ from yosys_scripts.model.aig import Aig
 from yosys_scripts.model.graph import FALSE, TRUE
 from yosys_scripts.model.netlist import Arm, Netlist
 from yosys_scripts.reading.readers import Reading
-from yosys_scripts.reading.rtlil import WILDCARD, Signal
+from yosys_scripts.reading.rtlil import WILDCARD, Cell, Signal
 
 _PROCESS_RESULT = re.compile(r"\$\d+\\")
 _LOGIC = ("$logic_and", "$logic_or", "$and", "$or", "$mux")
@@ -20,6 +20,7 @@ class Constants:
         self._aig = aig
         self._drivers = {net: cell for cell in netlist.operators for net in cell.ports["Y"]}
         self._configured: dict[int, bool] = {FALSE: True, TRUE: True}
+        self._configured_cells: dict[int, bool] = {}
         self.values = reading.survey.declarations.constants | netlist.module.parameters()
         """Parameters and enum members, by path."""
         self.dead_arms = self._find_dead_arms()
@@ -33,7 +34,7 @@ class Constants:
         """
         if net not in self._configured:
             self._configured[net] = False
-            self._configured[net] = self._is_constant([net]) and self._from_configuration(net)
+            self._configured[net] = self._aig.peek(net) in (FALSE, TRUE) and self._from_configuration(net)
         return self._configured[net]
 
     def _is_constant(self, signal: Signal) -> bool:
@@ -44,6 +45,11 @@ class Constants:
         if cell is None:
             connected = module.is_net(net) and not _PROCESS_RESULT.search(module.wire_of(net).name)
             return connected and isinstance(node, int) and self.configured(node)
+        if id(cell) not in self._configured_cells:
+            self._configured_cells[id(cell)] = self._has_configured_operands(cell)
+        return self._configured_cells[id(cell)]
+
+    def _has_configured_operands(self, cell: Cell) -> bool:
         operands = [cell.ports[port] for port in ("S" if cell.kind == "$mux" else "AB") if port in cell.ports]
         constant = [operand for operand in operands if self._is_constant(operand)]
         enough = len(constant) == len(operands) or (bool(constant) and cell.kind in _LOGIC)

@@ -156,9 +156,9 @@ def constant(text: str) -> Signal:
 
 def number(bits: Signal) -> int | None:
     """The unsigned value, if every bit is 0 or 1."""
-    if any(bit > 1 for bit in bits):
+    if max(bits, default=0) > 1:
         return None
-    return sum(bit << index for index, bit in enumerate(bits))
+    return sum(bit << index for index, bit in enumerate(bits)) if any(bits) else 0
 
 
 def unquote(text: str) -> str:
