@@ -15,7 +15,7 @@ from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.proof.prove import Method, prove
 from start_engine.reach.samples import lowest, members
-from start_engine.search.exploration import explore
+from start_engine.search.laps import explore
 from start_engine.search.pairing import Pairing
 from start_engine.search.prover import Prover
 from start_engine.workers.local import LocalWorkers

@@ -58,7 +58,8 @@ int main() {{
     {drive}
     top.{clock} = 0, top.eval(), top.{clock} = 1, top.eval();
   }}
-  std::printf("%f", {cycles} / std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count());
+  const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - began;
+  std::printf("%f", {cycles} / taken.count());
 }}
 """
 _VERILATOR_CYCLES = 5_000_000
@@ -98,7 +99,13 @@ def _verilator(design: Design) -> float:
         drive = " ".join(f"top.{name} = {value};" for name, value in values.items())
         harness = Path(scratch, "main.cpp")
         harness.write_text(_HARNESS.format(cycles=_VERILATOR_CYCLES, drive=drive, clock=symbols.clocks[0]))
-        command = [Path(sys.executable).with_name("verilator-cli"), "--cc", "--exe", "--build", "-O3"]
+        command: list[str | Path] = [
+            Path(sys.executable).with_name("verilator-cli"),
+            "--cc",
+            "--exe",
+            "--build",
+            "-O3",
+        ]
         command += (
             "-Wno-fatal",
             "--no-timing",

@@ -57,6 +57,8 @@ SETTLING_PASSES = 4
 """Later ones only split the gaps of data."""
 CONTROL_SECONDS = 0.6
 """It mostly takes a fraction of this."""
+EXPECTED_SECONDS = 1.0
+"""One thorough attempt at the end, on just what the source expects to happen."""
 SETTLING_SEARCHES = 2
 """So many passes have PDR and bounded model checking, which take all their time if one cube is deep."""
 HOLE_GUARDS = 32

@@ -15,7 +15,7 @@ from start_engine.candidates.hints import Hints
 from start_engine.circuit.pyaiger import clause_circuit, from_pyaiger
 from start_engine.errors import InputError, ToolError
 from start_engine.proof.relate import implied_by_asserts
-from start_engine.search.exploration import find_a_state
+from start_engine.search.laps import find_a_state
 from start_engine.search.prover import Prover
 from start_engine.search.schedule import Schedule
 from start_engine.system import System

@@ -21,7 +21,7 @@ from sby_start.kinds.fact import Fact, Test
 from sby_start.options import HuntOptions
 from sby_start.report.records import VERDICTS, Finding, Kind, Machine
 from sby_start.waivers import Waiver
-from start_engine.search.exploration import simulating
+from start_engine.search.laps import simulating
 from start_engine.search.prover import FIRST_ATTEMPTS, Prover
 from start_engine.search.tasks import together
 from start_engine.workers.base import Workers

@@ -9,7 +9,7 @@ from sby_start.design.model import DesignModel, cite
 from sby_start.report.phrases import count
 from start_engine.errors import InputError, ToolError
 from start_engine.proof.dead_end import dead_end
-from start_engine.search.exploration import find_a_state
+from start_engine.search.laps import find_a_state
 from start_engine.search.prover import Prover
 
 _DEAD_END_SECONDS = 1.0

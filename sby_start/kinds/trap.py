@@ -25,7 +25,8 @@ from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.proof.prove import Method
 from start_engine.reach.samples import members
-from start_engine.search.prover import SETTLING_SEED, Prover
+from start_engine.search.explorer import SETTLING_SEED
+from start_engine.search.prover import Prover
 from start_engine.search.tasks import in_order
 from yosys_scripts.symbols import Location, Register
 

@@ -11,8 +11,9 @@ from start_engine.candidates.targets import ROUNDS, Round, Scope, Targets
 from start_engine.cubes import Cube
 from start_engine.proof.prove import Method
 from start_engine.reach.novelty import NARROW
+from start_engine.search.explorer import SETTLING_SEED
 from start_engine.search.harvester import Harvester
-from start_engine.search.prover import SETTLING_SEED, Prover
+from start_engine.search.prover import Prover
 from start_engine.search.tasks import in_order
 
 _ROUNDS = (ROUNDS[0], ROUNDS[1], Round(Scope.WORD, 3, 2))

@@ -1,28 +1,23 @@
-"""Deciding cubes of one system, by simulation and by ever more patient calls to ABC."""
+"""Deciding cubes of one system, by ever more patient calls to ABC."""
 
 from __future__ import annotations
 
 import math
-import time
-from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import TypeVar
 
 from start_engine import budgets
 from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.errors import JobLost, ToolError
 from start_engine.proof.prove import ABSTRACT, Method, Outcome, prove
-from start_engine.reach.explore import Pace, explore
-from start_engine.reach.plans import MOST_TRACES, Planned, Planner
-from start_engine.reach.pool import Pool
-from start_engine.search.ledger import Ledger, Origin
-from start_engine.search.tasks import in_order, together
-from start_engine.search.troubles import TRIES, Troubles
+from start_engine.reach.plans import MOST_TRACES
+from start_engine.search.explorer import Explorer
+from start_engine.search.ledger import Origin
+from start_engine.search.tasks import in_order
+from start_engine.search.troubles import TRIES
 from start_engine.system import System
 from start_engine.workers.base import Workers
-
-Item = TypeVar("Item")
 
 _LADDER = tuple(
     zip(
@@ -30,14 +25,11 @@ _LADDER = tuple(
     )
 )
 """The attempts on a cube, in their order."""
-_RUNGS_CLIMBED = {method: rung for rung, (method, _) in enumerate(_LADDER, 1)}
-SETTLING_SEED = 0
-"""Every search starts from this one. The user's takes over once the search has settled."""
 FIRST_ATTEMPTS = 2
 """So many rungs are climbed at once. The rest wait for `persist`."""
 
 
-class Prover:
+class Prover(Explorer):
     def __init__(
         self,
         system: System,
@@ -46,47 +38,19 @@ class Prover:
         name: str = "",
         limit: float = budgets.USUAL_SECONDS,
     ) -> None:
-        self.system = system
-        self.workers = workers
-        self.deadline = deadline
-        """When the caller will stop listening, on the clock of `time.monotonic`."""
-        self.limit = limit
-        """The seconds of the whole hunt. Work is shared out by this, since the clock differs between runs."""
-        self.pool = Pool(system)
-        self.planner = Planner(self.pool, SETTLING_SEED)
-        self.ledger = Ledger(self.pool)
-        self.troubles = Troubles()
+        super().__init__(system, workers, deadline, name, limit)
         self.answers = 0
         """How many of ABC's attempts on candidates have run their course."""
         self.on_proof: Callable[[], None] = lambda: None
-        self.name = name
         self.scale = 1 + len(system.circuit.gates) / budgets.LARGE_DESIGN_GATES
         """How much longer than a small design's its jobs may take."""
         self._patience = max(1.0, self.seconds_left / budgets.USUAL_SECONDS)
-
-    @property
-    def seconds_left(self) -> float:
-        return self.deadline - time.monotonic()
 
     def beside(self, system: System, name: str) -> Prover:
         """A prover for a variant of the system, with the same workers and the same time."""
         prover = Prover(system, self.workers, self.deadline, name, self.limit)
         prover.troubles = self.troubles
         return prover
-
-    async def run(
-        self, line: str, what: str, seconds: float, job: partial[Item], *, vital: bool = False
-    ) -> Item | None:
-        """Run a job on a worker, again if it is lost. If it is given up, note `what` it was and go on.
-
-        Without a `vital` job, a bug could go unreported.
-        """
-        for tries in range(1, TRIES + 1):
-            try:
-                return await self.workers.run(self.name + line, seconds, job)
-            except JobLost as loss:
-                self._note_loss(what, str(loss), tries, vital)
-        return None
 
     async def prove(
         self,
@@ -121,12 +85,6 @@ class Prover:
             best = max(outcome, best, key=lambda each: len(each.proved) + len(each.traces))
         return best
 
-    def _note_loss(self, what: str, why: str, tries: int, vital: bool) -> None:
-        if tries < TRIES:
-            self.troubles.warn(f"{what} was run again: {why}.")
-        else:
-            self.troubles.give_up(what, why, vital=vital)
-
     def gap(self) -> str | None:
         """Why this search may have missed what it would find with working tools, if it may have."""
         waiting = [self.ledger.open[cube] for cube in self.ledger.still_open(list(self.ledger.open))]
@@ -135,38 +93,6 @@ class Prover:
                 f"{len(untried):,} of the {self.name}candidates never had a proof attempt: {untried[0].fault}"
             )
         return next(iter(self.troubles.gaps), None)
-
-    async def each(self, items: Iterable[Item], work: Callable[[Item], Awaitable[object]]) -> None:
-        """Keep every worker busy, drawing each item only when it is needed."""
-        source = iter(items)
-
-        async def drain() -> None:
-            for item in source:
-                await work(item)
-
-        await together(*(drain() for _ in range(self.workers.count + 1)))
-
-    async def wander(
-        self, cycles: int | None = None, pace: Pace = Pace.PLAIN, line: str = "simulation"
-    ) -> int:
-        """One batch of random simulation. Returns how much it found that was new."""
-        return await self._simulate([self.planner.wander(cycles or self.planner.cycles, pace)], line)
-
-    async def wander_at_once(self, lengths: Iterable[int], pace: Pace = Pace.PLAIN) -> int:
-        """Several side by side."""
-        return await self._simulate([self.planner.wander(cycles, pace) for cycles in lengths])
-
-    async def follow(self, traces: Sequence[Trace]) -> None:
-        """Take the traces' last states into the pool, with whatever lies near them."""
-        ordered = sorted(traces, key=len)
-        for begin in range(0, len(ordered), MOST_TRACES):
-            await self._simulate([self.planner.follow(ordered[begin : begin + MOST_TRACES])])
-
-    async def _simulate(self, planned: Sequence[Planned], line: str = "simulation") -> int:
-        wanted, seconds = self.ledger.watched(budgets.WATCHED_CUBES), budgets.SIMULATION_SECONDS
-        jobs = (partial(explore, self.system, plan, self.pool.coverage, wanted) for plan, _ in planned)
-        runs = await in_order(self.run(line, "A simulation", seconds, job, vital=True) for job in jobs)
-        return sum(self.pool.add(*each, run) for each, run in zip(planned, runs, strict=True) if run)
 
     async def decide(
         self, cubes: Iterable[Cube], origin: Origin, *, simulate: bool = False, attempts: int = FIRST_ATTEMPTS
@@ -191,7 +117,9 @@ class Prover:
     async def attempt_at_once(self, attempts: Iterable[tuple[Sequence[Cube], Method, float]]) -> None:
         """Make some attempts side by side. The pool gets their traces in an order that is always the same."""
         found = await in_order(
-            self._ask(batch, method, self._budget(seconds, 0, len(batch)), "sweep")
+            self._ask(
+                batch, method, self._budget(seconds, 0, len(batch)), "sweep", int(method is Method.QUICK)
+            )
             for cubes, method, seconds in attempts
             for batch in _in_batches(self.ledger.still_open(cubes))
         )
@@ -241,18 +169,22 @@ class Prover:
             line = "signals"  # However many ask about those, together they get one share of the time.
         try:
             method, seconds = _LADDER[rung]
-            await self._refute(await self._ask(batch, method, self._budget(seconds, rung, len(batch)), line))
+            await self._refute(
+                await self._ask(batch, method, self._budget(seconds, rung, len(batch)), line, rung + 1)
+            )
         finally:
             for entry in entries:
                 entry.busy = False
 
-    async def _ask(self, batch: list[Cube], method: Method, seconds: float, line: str) -> dict[Cube, Trace]:
-        """Record one attempt's proofs and depths, and return its traces."""
+    async def _ask(
+        self, batch: list[Cube], method: Method, seconds: float, line: str, rungs: int
+    ) -> dict[Cube, Trace]:
+        """Record an attempt's proofs and depths, and return its traces. It ends so many `rungs` up."""
         entries = {cube: self.ledger.open[cube] for cube in batch if cube in self.ledger.open}
         cubes = list(entries)
         outcome = await self.prove(line, "A proof", cubes, method, seconds)
         for index, (cube, entry) in enumerate(entries.items()):
-            entry.attempts = max(entry.attempts, _RUNGS_CLIMBED.get(method, 0))
+            entry.attempts = max(entry.attempts, rungs)
             entry.tried |= outcome.fault is None and method not in (Method.BOUNDED, Method.SHALLOW)
             if index not in outcome.traces:
                 entry.depth = max(entry.depth, outcome.depths.get(index, 0))

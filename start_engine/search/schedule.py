@@ -8,9 +8,9 @@ from functools import partial
 from start_engine.candidates.hints import Hints
 from start_engine.cubes import Cube
 from start_engine.pqe.solver import Strategy
-from start_engine.search.exploration import simulating
 from start_engine.search.harvester import Harvester
 from start_engine.search.holes import Holes
+from start_engine.search.laps import simulating
 from start_engine.search.ledger import Origin
 from start_engine.search.pqe_generator import Bookmark, PqeGenerator
 from start_engine.search.prover import Prover
@@ -35,7 +35,7 @@ class Schedule:
         self._prover = prover
         self._generators = generators
         self._seed = seed
-        self.settling = Settling(prover)
+        self.settling = Settling(prover, hints)
         self.sweep = SweepGenerator(prover, hints)
         self.harvester = Harvester(prover, hints, strategy)
         self.pqe = PqeGenerator(prover, hints, self.harvester, depth, seed, start or Bookmark())
@@ -84,7 +84,7 @@ class Schedule:
     @property
     def swept(self) -> set[int]:
         """The words whose cubes have had a first attempt."""
-        return self.sweep.proposed if self._prover.answers or self.settling.passes else set()
+        return self.sweep.proposed if self.settling.passes else set()
 
     async def _generate_then_finish(self, *lines: Awaitable[object]) -> None:
         """What is left open is deep or hard. Each state found for it may give the sweep more to do."""

@@ -10,10 +10,11 @@ from __future__ import annotations
 from collections.abc import Awaitable, Callable, Sequence
 
 from start_engine import budgets
+from start_engine.candidates.hints import Hints
 from start_engine.candidates.sweep import is_a_count
-from start_engine.cubes import Cube
+from start_engine.cubes import Cube, value_cube
 from start_engine.proof.prove import Method
-from start_engine.search.exploration import explore, wind
+from start_engine.search.laps import explore, wind
 from start_engine.search.prover import Prover
 from start_engine.search.tasks import together
 
@@ -22,8 +23,9 @@ Proposer = Callable[[int], Awaitable[None]]
 
 
 class Settling:
-    def __init__(self, prover: Prover) -> None:
+    def __init__(self, prover: Prover, hints: Hints) -> None:
         self._prover = prover
+        self._hints = hints
         self._tried: set[Cube] = set()
         self._searches_left = budgets.SETTLING_SEARCHES
         self.passes = 0
@@ -49,6 +51,16 @@ class Settling:
             self.passes += 1
             left = prover.ledger.still_open(new)
             await self._search([cube for cube in left if not is_a_count(prover.pool, cube)])
+        expected = sorted(filter(self._is_expected, prover.ledger.open))
+        await prover.attempt_at_once([(expected, Method.THOROUGH, budgets.EXPECTED_SECONDS)])
+
+    def _is_expected(self, cube: Cube) -> bool:
+        """Whether it is a flag, a condition or a value that the source names. A proof of that ranks high."""
+        system = self._prover.system
+        index, *others = system.words_of(cube)
+        word = system.every_word[index]
+        named = (value_cube(word, value) for value in self._hints.named.get(index, ()))
+        return bool(others) or len(word) == 1 or cube in named
 
     def _untried(self) -> list[Cube]:
         ledger = self._prover.ledger

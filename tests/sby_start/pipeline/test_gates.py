@@ -14,7 +14,7 @@ from sby_start.judging import diagnosis, vacuity
 from sby_start.pipeline.clock import Clock
 from start_engine import find_invariants
 from start_engine.proof import abc
-from start_engine.search import harvester, prover, schedule
+from start_engine.search import explorer, harvester, prover, schedule
 from tests.sby_start.pipeline.hunting import FREE, STUCK, command, hunted, snapshot, written
 
 HUNT = "hunt stuck.aag -j 1 --reachable l0"
@@ -128,7 +128,7 @@ def test_a_dead_abc_fails_the_api_the_engine_and_a_later_check_but_not_a_resume(
 @pytest.mark.parametrize(
     ("module", "job", "flags", "message"),
     [
-        (prover, "explore", "", "no first state was found, because a simulation was given up"),
+        (explorer, "explore", "", "no first state was found, because a simulation was given up"),
         (harvester, "take_out_all", "--generators pqe", "most PQE targets were given up"),
     ],
 )
@@ -224,7 +224,7 @@ def test_a_step_that_does_not_watch_the_clock_is_stopped_all_the_same(folder, mo
     monkeypatch.setattr("sby_start.commands.deadline._GRACE_SECONDS", 0)
     command(folder, HUNT, exits=1)
     before = snapshot(folder)
-    monkeypatch.setattr(prover.Planner, "wander", lambda *_: time.sleep(600))
+    monkeypatch.setattr(explorer.Planner, "wander", lambda *_: time.sleep(600))
     for line in (HUNT, "check start_out --reference free.aag"):
         assert "--time-limit 0.5 is too short" in command(folder, f"{line} --time-limit 0.5", exits=2)
     assert snapshot(folder) == before

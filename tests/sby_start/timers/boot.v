@@ -34,7 +34,7 @@ module boot #(
           words <= words + 1;
           if (words == 7) state <= IDLE;
         end
-        IDLE: if (request) state <= SERVE;  // BUG: if (request && words != 0) state <= SERVE;
+        IDLE: if (request) state <= SERVE;  // BUG: IDLE: if (request && words != 0) state <= SERVE;
         SERVE: if (ack) state <= IDLE;
       endcase
     end

@@ -8,7 +8,7 @@ import start_engine
 from start_engine.candidates.hints import Hints
 from start_engine.cubes import covers
 from start_engine.reach.samples import members
-from start_engine.search.exploration import find_a_state
+from start_engine.search.laps import find_a_state
 from start_engine.search.prover import Prover
 from start_engine.search.schedule import Schedule
 from start_engine.search.widening import prove_and_widen
