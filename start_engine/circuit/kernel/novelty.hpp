@@ -42,7 +42,7 @@ class Novelty {
   Literals literals() const;
   Conditions stops() const;
 
-  void see(Machine& machine, const Lanes& lanes) {
+  Lanes see(Machine& machine, const Lanes& lanes) {
     const Index watched = outlook_.watched.size();
     for (Index row = 0; row < watched; ++row) next_[row] = machine.value(outlook_.watched[row]);
     Lanes calm = ~Lanes{};
@@ -56,6 +56,7 @@ class Novelty {
     if (row_++) examine();
     std::swap(table_, next_);
     valid_ = lanes & machine.value(outlook_.counted), calm_ = calm;
+    return valid_;
   }
 
   // Look at the last cycle.

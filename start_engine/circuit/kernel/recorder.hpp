@@ -15,12 +15,13 @@ class Recorder {
   const Literals& literals() const { return literals_; }
   Conditions stops() const { return {}; }
 
-  void see(Machine& machine, const Lanes& lanes) {
+  Lanes see(Machine& machine, const Lanes& lanes) {
     if (merged_) written_ = 0;
     for (Literal literal : literals_) {
       const Lanes earlier = merged_ ? values_.load(written_) : Lanes{};
       values_.store(written_++, earlier | (machine.value(literal) & lanes));
     }
+    return lanes;
   }
 
  private:

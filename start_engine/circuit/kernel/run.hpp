@@ -1,4 +1,5 @@
 // The loop of every simulation: scripted cycles, then random ones, each shown to an observer.
+// That answers with the lanes whose state counts.
 #pragma once
 
 #include <algorithm>
@@ -55,8 +56,9 @@ class Run {
         for (Literal constraint : environment_.constraints) moving &= machine_.value(constraint);
         plan_.moved.store(row, moving);
       }
-      observer_.see(machine_, moving & ~lost_);
-      const Lanes jumped = row < plan_.scripted ? hold(row, moving) : wait(row, moving);
+      // No lane waits before its state counts. The opening reset would end within the hold, at a port too.
+      const Lanes counting = observer_.see(machine_, moving & ~lost_);
+      const Lanes jumped = row < plan_.scripted ? hold(row, moving) : wait(row, counting);
       machine_.clock(moving & ~jumped);
     }
     return taken_;

@@ -47,7 +47,7 @@ def test_the_reference_is_followed_past_its_timer(tmp_path):
     ]
     stored = Waveform.load(tmp_path / "out" / lost.be_test.stimulus)
     assert (lost.verdict, lost.be_test.kind) == ("unwanted", "exposing")
-    assert stored.cycles == lost.be_test.cycles > 9 * 10**8 and stored.steps < 1000
+    assert stored.cycles == lost.be_test.cycles > 9 * 10**8 and stored.steps < 10_000
 
 
 @needs_icarus
@@ -58,7 +58,7 @@ def test_a_testbench_waits_in_a_loop(tmp_path):
     runs = [simulate("icarus", testbench, [design], tmp_path / "run") for design in (buggy, fixed)]
     assert [run.passed for run in runs] == [False, True]
     assert f"in cycle {lost.be_test.cycles - 1} " in runs[1].output
-    assert lost.be_test.cycles > 70_000 and len(testbench.read_text()) < 20_000
+    assert lost.be_test.cycles > 70_000 and "step_end" in testbench.read_text()
 
 
 def test_the_top_of_a_free_running_counter_is_no_suspect(tmp_path):
