@@ -2,7 +2,8 @@
 
     python -m benchmarks.steadiness FOLDER [NAME...]
 
-Each design is read once. Two of the hunts with one worker run at a time, so they also load the machine.
+Each design is read once. The first two seeds have one worker and run side by side, so that they also load the
+machine. The others have two workers.
 """
 
 from __future__ import annotations
@@ -40,8 +41,8 @@ def _row(design: Design, seeds: int) -> tuple[int, int, int]:
     source = start_reading(design, HuntOptions.time_limit)()
     hunt = partial(_answer, design, source, time.monotonic() - began)
     with ProcessPoolExecutor(2) as pool:
-        answers = list(pool.map(partial(hunt, 1), range(seeds)))
-    answers += (hunt(2, seed) for seed in range(seeds))
+        answers = list(pool.map(partial(hunt, 1), range(2)))
+    answers += (hunt(2, seed) for seed in range(2, seeds))
     different = Counter(findings for _, findings in answers)
     return sum(settled for settled, _ in answers), len(different), max(different.values())
 
