@@ -6,7 +6,8 @@ import tempfile
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from start_engine.errors import InputError
@@ -24,20 +25,37 @@ class Source:
     aiger: bytes
     symbols: Symbols | None = None
     warnings: tuple[str, ...] = ()
+    texts: dict[str, str] = field(default_factory=dict)
+    """The text of each file that it was made from, by name, if it is to be compared."""
+    doubts: tuple[str, ...] = ()
+    """Why it may not be the version that was asked for, a phrase each."""
+    notes: tuple[str, ...] = ()
+    """What else a reader of the comparison must know, a sentence each."""
 
 
 def start_reading(design: Design, time_limit: float) -> Callable[[], Source]:
-    """Read a design in the background. The result waits for it, and raises what went wrong."""
+    return in_background(partial(read_source, design, time_limit))
+
+
+def in_background(read: Callable[[], Source]) -> Callable[[], Source]:
+    """The result waits for the reading, and raises what went wrong."""
     future: Future[Source] = Future()
 
     def work() -> None:
         try:
-            future.set_result(_read(design, time_limit))
+            future.set_result(read())
         except Exception as error:
             future.set_exception(error)
 
     threading.Thread(target=work, daemon=True).start()
     return future.result
+
+
+def with_texts(source: Source, base: Path | None) -> Source:
+    """Its files are looked for below `base` first."""
+    from sby_start.report.store import read_sources
+
+    return replace(source, texts=read_sources(source.symbols.files if source.symbols else (), base=base))
 
 
 def reference_design(design: Design, files: tuple[Path, ...]) -> Design:
@@ -61,7 +79,7 @@ def doubts_of_reference(reference: Source) -> list[str]:
     return [f"In the reference, {reference.symbols.second_opinion}. An unwanted finding may rest on that."]
 
 
-def _read(design: Design, time_limit: float) -> Source:
+def read_source(design: Design, time_limit: float) -> Source:
     if aiger := next((file for file in design.files if file.suffix.lower() in _AIGER_SUFFIXES), None):
         if design != Design(design.files[:1]):
             raise InputError(

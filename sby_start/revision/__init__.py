@@ -1,0 +1,1 @@
+"""A design as it was at a revision of its git repository."""
