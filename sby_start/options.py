@@ -20,6 +20,10 @@ class HuntOptions:
     """Verilog sources, or one AIGER file."""
     reference: tuple[Path, ...] = ()
     """The corrected design's files, read with the same top and settings."""
+    against: str | None = None
+    """A git revision, whose version of the design's files is the reference."""
+    end_when_equivalent: bool = True
+    """Search nothing once the reference is proved equivalent. The command searches for a stricter gate."""
     init: Literal["zero", "any"] = "zero"
     reachable: tuple[str, ...] = ()
     kinds: tuple[Kind, ...] = ()

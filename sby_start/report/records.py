@@ -160,6 +160,55 @@ class Statistics:
 
 
 @dataclass(frozen=True)
+class Parting:
+    """An output or a register at the moment when it differs from the reference's."""
+
+    name: str
+    cycle: int
+    value: str
+    """As a Verilog number."""
+    expected: str
+    """The reference's."""
+
+
+@dataclass(frozen=True)
+class Change:
+    """A finding that only one of the two versions has."""
+
+    id: str
+    kind: Kind
+    never: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Whether the design behaves as its reference does."""
+
+    result: Literal["equivalent", "differs", "undecided"]
+    reason: str
+    """What is proved, how the two differ, or why neither is known, in a phrase."""
+    reference: str = ""
+    """Its files, or its revision."""
+    depth: int | None = None
+    """If undecided, the cycles from power-up in which no output that is defined in both can differ."""
+    output: Parting | None = None
+    register: Parting | None = None
+    """The first that differs in the same run."""
+    shortest: bool = False
+    """Whether it is proved that no shorter run shows a difference."""
+    source: tuple[str, ...] = ()
+    """`file:line` of the changed lines that matter to the difference, the nearest first."""
+    testbench: str | None = None
+    be_test: BeTest | None = None
+    brought_in: tuple[Change, ...] = ()
+    removed: tuple[Change, ...] = ()
+    notes: tuple[str, ...] = ()
+    ended_hunt: bool = False
+    """Whether nothing was searched, because the two are equivalent."""
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True)
 class Report:
     """The result of a hunt."""
 
@@ -184,3 +233,9 @@ class Report:
     """What was not searched or not decided, a phrase each."""
     ended_early: bool = False
     """Whether the hunt ended as `exhausted` because it had settled, with time left for what ranks low."""
+    comparison: Comparison | None = None
+    """None without a reference."""
+
+    @property
+    def ended_at_comparison(self) -> bool:
+        return self.comparison is not None and self.comparison.ended_hunt
