@@ -10,7 +10,7 @@ from pathlib import Path
 
 from markupsafe import Markup, escape
 
-from sby_start.report import phrases, reading
+from sby_start.report import comparing, phrases, reading
 from sby_start.report.diagram import lay_out_machine
 from sby_start.report.drawing import Drawing, lay_out
 from sby_start.report.folder import PAGE, write_result
@@ -46,6 +46,7 @@ def write_html(report: Report, folder: Path) -> None:
         counts=Counter(finding.verdict for finding in report.findings),
         mentions=Counter(name for finding in report.findings for name in _registers(finding)),
         waveforms=_drawings(report, findings, folder),
+        difference=_difference(report, folder),
         diagrams=list(map(lay_out_machine, report.machines)),
         targets=_targets(shown),
         sources=sources,
@@ -53,6 +54,7 @@ def write_html(report: Report, folder: Path) -> None:
         anchor=partial(_anchor, list(marks)),
         limits=_LIMITS,
         verdicts=VERDICTS,
+        comparing=comparing,
         phrases=phrases,
         reading=reading,
     )
@@ -98,6 +100,16 @@ def _drawings(report: Report, findings: Sequence[Finding], folder: Path) -> dict
         for finding, path in stimuli[: _LIMITS["waveforms"]]
         if path.is_file()
     }
+
+
+def _difference(report: Report, folder: Path) -> Drawing | None:
+    comparison = report.comparison
+    stimulus = comparison and comparison.be_test and comparison.be_test.stimulus
+    if not comparison or not stimulus or not (folder / stimulus).is_file():
+        return None
+    parted = [each.name for each in (comparison.output, comparison.register) if each]
+    widths = {register.name: register.width for register in report.registers}
+    return lay_out(Waveform.load(folder / stimulus), parted, widths, report.model.clocks)
 
 
 def _highlighted(line: str) -> Markup:

@@ -22,6 +22,7 @@ _ENDINGS = {
 }
 _SHOWN_BY_A_RUN = {"overflow": "shown by a run", "trap": "reached by a run, and proved"}
 _ENDED_EARLY = "Settled after {seconds}; --time-limit 60 goes on to what ranks low."
+_EQUIVALENT = "Ended after {seconds}; a hunt with no reference shows what both versions never do."
 _GAVE_UP = "Ended after {seconds}, having given up on {jobs}."
 
 
@@ -98,6 +99,8 @@ def tally(findings: Iterable[Finding]) -> str:
 
 
 def headline(report: Report) -> str:
+    if report.ended_at_comparison:
+        return "Equivalent, so nothing was searched."
     if not report.findings:
         return "No result." if report.ended == "failed" else "No findings."
     reassurance = "" if any(each.verdict == "unwanted" for each in report.findings) else "none unwanted, "
@@ -114,7 +117,9 @@ def all_clear(report: Report) -> str:
 def ending(report: Report) -> str:
     done = report.statistics
     text = _ENDINGS[report.ended]
-    if report.ended == "exhausted":
+    if report.ended_at_comparison:
+        text = _EQUIVALENT
+    elif report.ended == "exhausted":
         text = _GAVE_UP if done.given_up else _ENDED_EARLY if report.ended_early else text
     return text.format(
         seconds=f"{done.seconds:.1f} s", failure=report.failure, jobs=count(done.given_up, "job")

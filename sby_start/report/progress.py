@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import shutil
+from pathlib import Path
 
 import click
 
 from sby_start.report import phrases, terminal
 from sby_start.report.records import Finding, Report
+from sby_start.report.store import load_sources
 
 _BAR_WIDTH = 20
 _ERASE_LINE = "\r\x1b[K"
 
 
 class Progress:
-    """Prints the model once, then each notable finding as it is proved.
+    """Prints the comparison and the model once, then each notable finding as it is proved.
 
-    On a terminal a status line follows them. All but the model goes to standard error, so that
+    On a terminal a status line follows them. All but those two goes to standard error, so that
     standard output holds the result alone.
     """
 
-    def __init__(self, time_limit: float) -> None:
+    def __init__(self, time_limit: float, folder: Path) -> None:
+        self._folder = folder
         self._time_limit = time_limit
         self._live = terminal.is_terminal(err=True)
         self._model_shown = False
@@ -47,7 +50,8 @@ class Progress:
     def show_model(self, report: Report) -> None:
         if not self._model_shown:
             self._model_shown = True
-            terminal.show(terminal.model_lines(report.model))
+            sources = load_sources(self._folder) if report.comparison else {}
+            terminal.show(terminal.opening_lines(report, self._folder, sources))
 
     def finish(self, report: Report) -> None:
         """Leave the screen ready for the result."""

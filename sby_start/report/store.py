@@ -59,6 +59,11 @@ def load_options(folder: Path) -> HuntOptions:
     return replace(_rebased(saved.options, saved.directory), output=folder)
 
 
+def load_directory(folder: Path) -> Path:
+    """Where the run in `folder` was started. The files that its report names count from there."""
+    return load_record(_Invocation, folder / OPTIONS).directory
+
+
 def save_sources(names: Iterable[str], folder: Path, *, base: Path | None = None) -> None:
     """Keep the text of the files that findings may cite, so that excerpts stay right after an edit."""
     save_record(_Sources(read_sources(names, base=base)), folder, SOURCES)

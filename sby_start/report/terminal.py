@@ -10,19 +10,21 @@ from pathlib import Path
 
 import click
 
-from sby_start.report import phrases
+from sby_start.report import comparing, phrases
 from sby_start.report.folder import PAGE
 from sby_start.report.gates import reason_not_to_pass
 from sby_start.report.phrases import printable
 from sby_start.report.reading import Group, Sources, excerpt, fold, split_location
-from sby_start.report.records import Finding, Model, Report
+from sby_start.report.records import Comparison, Finding, Model, Report
 
 SHOWN = 10
 _SHOWN_PLACES = 2
+_SHOWN_CHANGED_LINES = 5
 _SHOWN_CONSEQUENCES = 2
 _SHOWN_WARNINGS = 10
 _LONGEST_TEXT = 200
 _COLOURS = {"unwanted": "red", "suspect": "yellow", "wanted": "green"}
+_ANSWER_COLOURS = {"differs": "red", "undecided": "yellow", "equivalent": "green"}
 
 
 def show(lines: Iterable[str], *, err: bool = False) -> None:
@@ -33,6 +35,27 @@ def show(lines: Iterable[str], *, err: bool = False) -> None:
 
 def is_terminal(*, err: bool = False) -> bool:
     return (sys.stderr if err else sys.stdout).isatty() and os.environ.get("TERM") != "dumb"
+
+
+def opening_lines(report: Report, folder: Path, sources: Sources) -> Iterator[str]:
+    """The comparison, if there is one, and the model under which it and the findings hold."""
+    if report.comparison:
+        yield from _comparison(report.comparison, folder, sources)
+        yield ""
+    yield from model_lines(report.model)
+
+
+def _comparison(comparison: Comparison, folder: Path, sources: Sources) -> Iterator[str]:
+    answer = click.style(
+        printable(comparing.title(comparison)), fg=_ANSWER_COLOURS[comparison.result], bold=True
+    )
+    yield f"{answer}: {printable(comparison.reason)}"
+    yield from (_labelled(label, text, indent=2) for label, text in comparing.facts(comparison))
+    yield from (
+        _cited("changed", line, sources, indent=2) for line in comparison.source[:_SHOWN_CHANGED_LINES]
+    )
+    if file := comparison.testbench or (comparison.be_test and comparison.be_test.waveform):
+        yield _labelled("test", str(folder / file), indent=2)
 
 
 def model_lines(model: Model) -> Iterator[str]:
@@ -52,8 +75,14 @@ def result_lines(report: Report, folder: Path, sources: Sources) -> Iterator[str
     if shown and (rest := [finding for finding in report.findings if finding.id not in seen]):
         yield f"     ... and {len(rest):,} more: {phrases.tally(rest)}"
         yield ""
+    if report.comparison and (changes := comparing.turnover(report.comparison)):
+        yield click.style(printable(f"Findings beside {report.comparison.reference}"), bold=True)
+        yield from (_labelled(label, printable(text, _LONGEST_TEXT), indent=2) for label, text in changes)
+        yield ""
     yield from _warnings(report, folder)
-    if not shown and reason_not_to_pass(report) is None:
+    if report.comparison and report.comparison.result != "equivalent":
+        yield click.style(printable(f"Comparison: {comparing.title(report.comparison)}."), bold=True)
+    elif not shown and reason_not_to_pass(report) is None and not report.ended_at_comparison:
         yield click.style(phrases.all_clear(report), fg="green", bold=True)
     yield click.style(phrases.headline(report), bold=True)
     yield printable(f"{phrases.coverage(report)} {phrases.ending(report)}")
@@ -105,9 +134,7 @@ def _brief(group: Group, folder: Path, sources: Sources) -> Iterator[str]:
     for label, text in phrases.finding_facts(finding):
         yield _labelled(label, printable(text, _LONGEST_TEXT))
     for location in (finding.guards or finding.source)[:_SHOWN_PLACES]:
-        code = "".join(printable(line.text, _LONGEST_TEXT) for line in excerpt(sources, location))
-        place = _labelled("guard" if finding.guards else "source", location)
-        yield f"{place}  {click.style(code, fg='cyan')}" if code else place
+        yield _cited("guard" if finding.guards else "source", location, sources)
     for consequence in group.consequences[:_SHOWN_CONSEQUENCES]:
         yield _labelled("so also", f"never {printable(consequence.never, _LONGEST_TEXT)}")
     if (hidden := len(group.consequences) - _SHOWN_CONSEQUENCES) > 0:
@@ -116,6 +143,12 @@ def _brief(group: Group, folder: Path, sources: Sources) -> Iterator[str]:
         yield _labelled("test", f"{folder / file} ({test.kind.replace('-', ' ')})")
         if test.caveat:
             yield _labelled("", test.caveat)
+
+
+def _cited(label: str, location: str, sources: Sources, indent: int = 5) -> str:
+    code = "".join(printable(line.text, _LONGEST_TEXT) for line in excerpt(sources, location))
+    place = _labelled(label, location, indent)
+    return f"{place}  {click.style(code, fg='cyan')}" if code else place
 
 
 def _test_in_full(finding: Finding, folder: Path) -> Iterator[str]:
