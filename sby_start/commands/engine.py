@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,13 +15,14 @@ import click
 from sby_start.commands.flags import PATH, hunt_flags, hunt_options, is_given
 from sby_start.commands.hunt import hunt_aloud
 from sby_start.commands.outcome import conclude
+from sby_start.commands.review import Review
 from sby_start.files import write_atomically
 from sby_start.options import HuntOptions
-from sby_start.report import phrases
+from sby_start.report import comparing, phrases
 from sby_start.report.folder import PAGE
 from sby_start.report.gates import FEW_CYCLES, Gate, failing, reason_not_to_pass
 from sby_start.report.reading import fold
-from sby_start.report.records import Finding, Report
+from sby_start.report.records import Comparison, Finding, Report
 
 _SUMMARISED = 5
 _SHORTEST_HUNT = 1.0
@@ -34,11 +36,13 @@ def engine(folder: Path, fail_on: Gate, **flags: Any) -> None:
     task = json.loads((folder / "task.json").read_text())
     options = _for_task(hunt_options(flags, fail_on), task, folder)
     cycles = min(FEW_CYCLES, task["depth"] or FEW_CYCLES)
+    review = Review.of(flags)
     report = hunt_aloud(options)
-    if failing(report, fail_on) or not reason_not_to_pass(report, cycles):
-        result = _result(report, fail_on, options.output, workdir=folder.parent)
+    failed = bool(failing(report, fail_on)) or review.is_failed_by(report)
+    if failed or not (reason_not_to_pass(report, cycles) or review.reason_not_to_pass(report)):
+        result = {"failed": failed, **_result(report, fail_on, options.output, workdir=folder.parent)}
         write_atomically(folder / "result.json", json.dumps(result))
-    conclude(report, options.output, fail_on, cycles)
+    conclude(report, options.output, fail_on, review, cycles)
 
 
 def _for_task(options: HuntOptions, task: dict[str, Any], folder: Path) -> HuntOptions:
@@ -72,7 +76,8 @@ def _for_task(options: HuntOptions, task: dict[str, Any], folder: Path) -> HuntO
 def _result(report: Report, gate: Gate, output: Path, workdir: Path) -> dict[str, Any]:
     failures = failing(report, gate)
     leading = [group.finding for group in fold(replace(report, findings=tuple(failures)))]
-    summary = [f"start: {phrases.headline(report)} See {output / PAGE}"]
+    summary = list(_comparison(report.comparison, output)) if report.comparison else []
+    summary.append(f"start: {phrases.headline(report)} See {output / PAGE}")
     for finding in leading[:_SUMMARISED]:
         place = f" at {finding.source[0]}" if finding.source else ""
         summary.append(f"  {finding.verdict}: never {phrases.printable(finding.never, 200)}{place}")
@@ -83,10 +88,16 @@ def _result(report: Report, gate: Gate, output: Path, workdir: Path) -> dict[str
         summary.append(f"  and {phrases.count(len(leading) - _SUMMARISED, 'more finding')}")
     summary.extend(f"  warning: {warning}" for warning in report.warnings[:_SUMMARISED])
     return {
-        "failed": bool(failures),
         "summary": [phrases.printable(line) for line in summary],
         "findings": [_row(finding, Path(os.path.relpath(output, workdir))) for finding in leading],
     }
+
+
+def _comparison(comparison: Comparison, output: Path) -> Iterator[str]:
+    yield f"start: {comparing.sentence(comparison)}"
+    yield from (f"  changed: {line}" for line in comparison.source[:_SUMMARISED])
+    if comparison.testbench:
+        yield f"  testbench: {output / comparison.testbench}"
 
 
 def _row(finding: Finding, output: Path) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -68,6 +68,14 @@ optional_time_limit = click.option(
 fail_on = click.option(
     "--fail-on", type=click.Choice(GATES), default="unwanted", show_default=True,
     help="What fails the run: unwanted findings, high proved suspects too, or all proved suspects.")
+_REVIEW_FLAGS = (
+    click.option("--require-equivalent", is_flag=True,
+                 help="Exit 1 if the design differs from the reference, and 2 if that is undecided."),
+    click.option("--sarif", type=PATH, metavar="FILE",
+                 help="Also write the result as SARIF 2.1.0, for a pull request or an editor."),
+    click.option("--markdown", type=PATH, metavar="FILE",
+                 help="Also write a short summary, for the page of a CI job."),
+)
 
 _FLAGS = (
     # What to read
@@ -100,6 +108,8 @@ _FLAGS = (
                  help="Let the clock tick freely even if there is only one, as SBY's `multiclock on` does."),
     # What is wanted
     reference,
+    click.option("--against", metavar="REV",
+                 help="Take the reference from git: the same files, as they were at this revision."),
     click.option("--reachable", multiple=True, metavar="GLOB",
                  help="Registers whose every combination of values should be reachable. "
                       "A memory's name covers its words. It may name an output."),
@@ -109,6 +119,7 @@ _FLAGS = (
     click.option("--waivers", type=PATH, metavar="FILE",
                  help="Findings that are accepted, as written by `sby-start waive`."),
     fail_on,
+    *_REVIEW_FLAGS,
     # How to search
     click.option("--first", is_flag=True,
                  help="Stop at the first unwanted finding."),
@@ -137,7 +148,15 @@ _FLAGS = (
 
 
 def hunt_flags(command: Command) -> Command:
-    for flag in reversed(_FLAGS):
+    return _with(_FLAGS, command)
+
+
+def review_flags(command: Command) -> Command:
+    return _with(_REVIEW_FLAGS, command)
+
+
+def _with(flags: Sequence[Callable[[Command], Command]], command: Command) -> Command:
+    for flag in reversed(flags):
         command = flag(command)
     return command
 
@@ -146,7 +165,12 @@ def hunt_options(flags: Mapping[str, Any], gate: Gate) -> HuntOptions:
     """Each parsed flag goes to the field of the same name, in `Design` or in `HuntOptions`."""
     design = Design(**_named_in(Design, flags), resets=_resets(flags))
     wants_all = is_given("time_limit") or gate == "suspect"  # That gate counts what ranks low too.
-    return HuntOptions(**_named_in(HuntOptions, flags), design=design, end_when_settled=not wants_all)
+    return HuntOptions(
+        **_named_in(HuntOptions, flags),
+        design=design,
+        end_when_settled=not wants_all,
+        end_when_equivalent=gate == "unwanted",  # The other gates count suspects, which both may have.
+    )
 
 
 def is_given(flag: str) -> bool:

@@ -10,21 +10,24 @@ from pathlib import Path
 
 from sby_start.design.model import DesignModel
 from sby_start.design.reference import UNDECIDED, is_about_reference
-from sby_start.design.sources import later_reference, reference_design, start_reading
+from sby_start.design.sources import Source, later_reference, reference_design, start_reading, with_texts
 from sby_start.judging.judge import Judge
 from sby_start.kinds.fact import Fact
 from sby_start.kinds.finder import load_finder
 from sby_start.options import HuntOptions
+from sby_start.pipeline.baseline import Baseline, aligned, name_of_files
 from sby_start.pipeline.checkpoint import load_source
 from sby_start.pipeline.clock import Clock
+from sby_start.pipeline.compare import compare
 from sby_start.pipeline.launch import begin, open_workers
 from sby_start.report import html, store
 from sby_start.report.folder import PAGE, REPORT, claim, make_room
 from sby_start.report.records import VERDICTS, Finding, Report
 from sby_start.waivers import load_waivers
-from start_engine.errors import ToolError
+from start_engine.errors import InputError, ToolError
 from start_engine.search.tasks import together
 from start_engine.workers.base import run_to_end
+from yosys_scripts.design import Design
 
 
 def check(folder: Path, reference: Sequence[Path], *, time_limit: float = 60.0) -> Report:
@@ -40,19 +43,32 @@ def replay(folder: Path, reference: Sequence[Path], *, time_limit: float) -> Rep
     """The same, but None if it is interrupted."""
     clock = Clock(time.monotonic(), time_limit)
     saved = store.load_report(folder)
-    options = replace(store.load_options(folder), reference=tuple(reference), scheduler=None)
-    design = DesignModel(load_source(folder), options.init)
-    fix = reference_design(options.design, options.reference)
-    if design.is_verilog:
-        fix = later_reference(options.design, options.reference, design.symbols)
-    corrected = DesignModel(start_reading(fix, 0.9 * time_limit)(), options.init)
+    if saved.ended_at_comparison:
+        raise InputError(
+            f"{folder}: has no findings to check, since its hunt ended on an equivalent reference; "
+            "hunt again with this --reference"
+        )
+    options = replace(store.load_options(folder), reference=tuple(reference), against=None, scheduler=None)
+    texts = {name: "\n".join(lines) for name, lines in store.load_sources(folder).items()}
+    source = replace(load_source(folder), texts=texts)
+    design = DesignModel(source, options.init)
+
+    def read_fix(settings: Design) -> Source:
+        fix = reference_design(settings, options.reference)
+        if design.is_verilog:
+            fix = later_reference(settings, options.reference, design.symbols)
+        return with_texts(start_reading(fix, 0.9 * time_limit)(), fix.script_dir)
+
+    fixed = read_fix(options.design)
+    baseline = Baseline(name_of_files(options), fixed, aligned(options.design, source, fixed, read_fix))
+    corrected = DesignModel(fixed, options.init)
     waivers = load_waivers(options.waivers) if options.waivers and options.waivers.exists() else ()
 
     async def run() -> Report | None:
         with clock.listening(), claim(folder):
             async with await open_workers(options, clock) as workers:
                 judge = Judge(options, design, corrected, workers, clock.search_end, waivers)
-                return await _Replay(saved, options, design, judge, clock).run(folder)
+                return await _Replay(saved, options, design, judge, clock).run(baseline)
 
     return run_to_end(run())
 
@@ -65,6 +81,7 @@ class _Replay:
     ) -> None:
         assert judge.reference
         self._saved = saved
+        self._options = options
         self._judge = judge
         self._reference = judge.reference
         self._clock = clock
@@ -81,11 +98,12 @@ class _Replay:
         }
         """For each register that an earlier reference outgrew, the states in which this one would too."""
 
-    async def run(self, folder: Path) -> Report | None:
-        saved, judge, clock = self._saved, self._judge, self._clock
+    async def run(self, baseline: Baseline) -> Report | None:
+        saved, judge, clock, folder = self._saved, self._judge, self._clock, self._options.output
         await self._restore([finding for finding in saved.findings if finding.cubes])
         if not await begin(judge, clock):
             return None
+        answer = await compare(baseline, self._options, judge, clock)
         ended = await clock.stage(together(judge.measure_runs(), self._settle()), clock.search_end)
         facts = list(self._facts.values())
         await clock.stage(judge.explain(facts, clock.review_end), clock.review_end)
@@ -111,6 +129,7 @@ class _Replay:
             ended="time-limit" if (saved.ended, ended) == ("exhausted", "time-limit") else saved.ended,
             warnings=tuple(dict.fromkeys(warnings)),
             longest_run=judge.longest_run,
+            comparison=answer.saved(self._options),
         )
         store.save_report(report, folder)
         html.write_html(report, folder)

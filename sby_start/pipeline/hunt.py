@@ -5,8 +5,9 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 
-from sby_start.design.sources import reference_design, start_reading
+from sby_start.design.sources import start_reading
 from sby_start.options import HuntOptions
+from sby_start.pipeline.baseline import reading_baseline
 from sby_start.report.records import Report
 from start_engine.errors import ToolError
 
@@ -27,12 +28,11 @@ def hunt(options: HuntOptions, on_progress: Callable[[Report], None] | None = No
 def read_and_hunt(options: HuntOptions, on_progress: Callable[[Report], None] | None) -> Report:
     """The same, but a hunt that has failed returns what it has."""
     began = time.monotonic()
-    designs = [options.design]
-    if options.reference:
-        designs.append(reference_design(options.design, options.reference))
-    readers = [start_reading(design, 0.9 * options.time_limit) for design in designs]
+    seconds = 0.9 * options.time_limit
+    reading = start_reading(options.design, seconds)
+    with reading_baseline(options, seconds) as baseline_for:
+        # This takes as long to import as a small design takes to read, so it waits until Yosys is under way.
+        from sby_start.pipeline.launch import hunt_in
 
-    # This takes as long to import as a small design takes to read, so it waits until Yosys is under way.
-    from sby_start.pipeline.launch import hunt_in
-
-    return hunt_in([read() for read in readers], options, began, on_progress or (lambda _report: None))
+        source = reading()
+        return hunt_in(source, baseline_for(source), options, began, on_progress or (lambda _report: None))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 from sby_start.design.model import DesignModel
@@ -12,62 +12,112 @@ from sby_start.judging.judge import Judge
 from sby_start.judging.vacuity import ZeroPowerUpExcluded
 from sby_start.options import HuntOptions
 from sby_start.pipeline import checkpoint
+from sby_start.pipeline.baseline import Baseline
 from sby_start.pipeline.clock import Clock
+from sby_start.pipeline.compare import compare, ends_hunt
 from sby_start.pipeline.finders import check_kinds
 from sby_start.pipeline.stages import Stages
+from sby_start.pipeline.turnover import seconds_for_turnover, with_turnover
 from sby_start.report import html, store
 from sby_start.report.folder import CHECKPOINT, check_usable, claim, make_room
-from sby_start.report.records import Report
+from sby_start.report.records import Comparison, RegisterCoverage, Report, Statistics
 from sby_start.waivers import load_waivers
 from start_engine.errors import InputError
 from start_engine.workers.base import Workers, run_to_end
 from start_engine.workers.cluster import ClusterWorkers
 from start_engine.workers.local import LocalWorkers
 
+OnProgress = Callable[[Report], None]
+
+_ALL_RENAMED = "The reference has no register of the same name as one here, so no finding is judged by it."
 _ANY_INSTEAD = "The assumptions rule out powering up at zero, so this hunt used --init any."
 _NOT_BEGUN = "The search had not begun, so {} holds nothing from this hunt."
 _SHORTEST_CONNECT = 0.5
 
 
 def hunt_in(
-    sources: Sequence[Source], options: HuntOptions, began: float, on_progress: Callable[[Report], None]
+    source: Source, baseline: Baseline | None, options: HuntOptions, began: float, on_progress: OnProgress
 ) -> Report:
-    """`sources` are the design, and the reference if there is one."""
-    clock = Clock(began, options.time_limit)
+    clock = Clock(began, options.time_limit - (seconds_for_turnover(options) if baseline else 0))
     try:
-        return run_to_end(_run(sources, options, clock, on_progress))
+        return run_to_end(_run(source, baseline, options, clock, on_progress))
     except ZeroPowerUpExcluded:
-        warned = replace(sources[0], warnings=(*sources[0].warnings, _ANY_INSTEAD))
-        return run_to_end(_run([warned, *sources[1:]], replace(options, init="any"), clock, on_progress))
+        warned = replace(source, warnings=(*source.warnings, _ANY_INSTEAD))
+        return run_to_end(_run(warned, baseline, replace(options, init="any"), clock, on_progress))
 
 
 async def _run(
-    sources: Sequence[Source], options: HuntOptions, clock: Clock, on_progress: Callable[[Report], None]
+    source: Source, baseline: Baseline | None, options: HuntOptions, clock: Clock, on_progress: OnProgress
 ) -> Report:
     """All that can be found wrong with the input is found before the folder is touched."""
-    source, folder = sources[0], options.output
+    folder = options.output
     waivers = load_waivers(options.waivers) if options.waivers else ()
-    design, *corrected = (DesignModel(each, options.init) for each in sources)
+    design = DesignModel(source, options.init)
+    corrected, doubts = _reference_for_findings(design, baseline, options)
     check_kinds(options)
     check_usable(folder)
     store.check_recordable(options, design.symbols.files)
     with clock.listening():
         async with await open_workers(options, clock) as workers:
-            judge = Judge(options, design, next(iter(corrected), None), workers, clock.search_end, waivers)
+            judge = Judge(options, design, corrected, workers, clock.search_end, waivers)
+            model = design.summary(options.design.reset_cycles)
             if not await begin(judge, clock):
-                model = design.summary(options.design.reset_cycles)
                 return Report(model, ended="interrupted", warnings=(_NOT_BEGUN.format(folder),))
             with claim(folder):
                 start = _starting_point(source, design, options)
-                doubts = (doubt for each in sources[1:] for doubt in doubts_of_reference(each))
                 warnings = (*source.warnings, *doubts, *make_room(folder, keep=options.resume))
                 store.save_options(options, folder)
                 store.save_sources(design.symbols.files, folder, base=options.design.script_dir)
                 checkpoint.save_source(source, folder)
-                report = await Stages(options, design, judge, clock, start, warnings, on_progress).run()
+                comparison = (
+                    (await compare(baseline, options, judge, clock)).saved(options) if baseline else None
+                )
+
+                def tell(report: Report) -> None:
+                    on_progress(replace(report, comparison=comparison))
+
+                if comparison and ends_hunt(comparison, options, design):
+                    report = _unsearched(design, Report(model, warnings=warnings), comparison, clock)
+                else:
+                    report = await Stages(options, design, judge, clock, start, warnings, tell).run()
+                    report = await with_turnover(report, comparison, design, judge, options)
                 store.save_report(report, folder)
                 html.write_html(report, folder)
     return report
+
+
+def _reference_for_findings(
+    design: DesignModel, baseline: Baseline | None, options: HuntOptions
+) -> tuple[DesignModel | None, list[str]]:
+    """The model that findings are judged by, and warnings about it.
+
+    A change may rename every register. If the outputs are the same, or git says so, it is still one design.
+    """
+    if baseline is None or baseline.source is None:
+        return None, []
+    corrected = DesignModel(baseline.source, options.init)
+    is_renamed = (
+        design.registers and corrected.registers and design.index_of.keys().isdisjoint(corrected.index_of)
+    )
+    if is_renamed and (
+        options.against or (design.outputs and design.outputs.keys() == corrected.outputs.keys())
+    ):
+        return None, [_ALL_RENAMED]
+    return corrected, doubts_of_reference(baseline.source)
+
+
+def _unsearched(design: DesignModel, report: Report, comparison: Comparison, clock: Clock) -> Report:
+    system = design.system
+    return replace(
+        report,
+        ended="exhausted",
+        registers=tuple(
+            RegisterCoverage(each.name, len(each.bits), str(each.source) if each.source else None)
+            for each in design.registers
+        ),
+        statistics=Statistics(round(clock.elapsed, 3), len(system.state), len(system.circuit.gates)),
+        comparison=replace(comparison, ended_hunt=True),
+    )
 
 
 async def begin(judge: Judge, clock: Clock) -> bool:
