@@ -4,22 +4,25 @@ FIRST_ROUND_SECONDS = 1.0
 """For each method. Most changes are settled in this time, and each later round has twice as long."""
 SWEEP_CONFLICTS = 500
 """To show that two gates are equal. Those that an edit has only rewritten take far fewer."""
-FIRST_CYCLES = 64
-"""Enough random cycles to show a plain mistake, and few enough not to hold up a plain proof."""
+FEW_CYCLES = 64
+"""To look for a run that refutes a guess, and to go on from it at random. Most show within a few."""
 FRAMES_A_SECOND = 100
 """How deep a round unrolls at most. A small circuit would go on for thousands, and keep its proof waiting."""
+CYCLES_A_SECOND = 8192
+"""The same for simulation."""
 LONGEST_RUN = 1 << 16
 """Cycles. A testbench has a line for each."""
-STRETCH = 32
-"""Cycles for which each lane of a simulation keeps its way of driving the inputs."""
+STRETCH = 64
+"""Cycles that are simulated at once. Every latch is recorded in each, so this bounds the memory."""
 WORDS = 8
-"""Of 64 lanes each. Up to here, a cycle of a small circuit costs little more than with one."""
+"""Of 64 lanes each. The lanes of the first word are reset now and then, and the others go deep."""
 KEPT_WORDS = 1 << 23
 """Of a simulation's inputs, which are kept until a lane shows something: 64 MB."""
 SHORTENING_SECONDS = 2.0
 """To look for a shorter run than the one that was found. An answer is at hand, so the wait is short."""
 QUIETING_SECONDS = 1.0
-QUIETING_STEPS = 200_000
-"""Levels of gates that may be simulated to put a run's idle inputs to rest. Unlike time, they repeat."""
+"""To drop the cycles that a run does not need, and as long again for its inputs. Each try is a replay."""
+QUIETING_STEPS = 10**8
+"""Gates that may be simulated to put a run's idle inputs to rest. Unlike time, they always repeat."""
 WIDEST_CONTROL = 24
 """Inputs and latches. A gate that reads more is data: an opcode is narrower, and a read port wider."""

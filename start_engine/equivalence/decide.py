@@ -11,6 +11,7 @@ import time
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property
+from random import Random
 
 import numpy as np
 
@@ -23,7 +24,6 @@ from start_engine.equivalence.pair import Pair
 from start_engine.equivalence.simulation import simulate
 from start_engine.equivalence.witness import Witness, witness
 from start_engine.errors import ToolError
-from start_engine.reach.stimulus import Noise
 
 
 class Result(Enum):
@@ -52,17 +52,15 @@ class _Search:
     def __init__(self, pair: Pair, deadline: float, seed: int) -> None:
         self._pair = pair
         self._deadline = deadline
-        self._noise = Noise(seed)
+        self._seeds = Random(seed)
         self._merged = pair.alike_latches
         self._reduced = Miter(pair, View.ANY, self._merged)
         self._from_power_up = np.zeros((0, self._reduced.circuit.inputs), dtype=bool)
         self._depth = 0
-        self._refuted = False
-        """Whether a run has shown that there is no proof."""
+        self._refutation: Bits | None = None
+        """A run that shows that there is no proof."""
         self._found: Bits | None = None
         """A run in which defined outputs differ."""
-        self._lead: Bits | None = None
-        """The last run that made paired latches differ."""
 
     def run(self) -> Decision:
         if self._reduced.either == FALSE or self._rounds():
@@ -71,25 +69,24 @@ class _Search:
             return Decision(
                 Result.DIFFERENT, witness(self._defined, self._found, self._depth, self._deadline)
             )
-        if not self._refuted:
+        if self._refutation is None:
             return Decision(Result.OPEN, depth=self._depth)
-        return self._by_our_undefined_values() or Decision(Result.UNSHOWABLE, depth=self._depth)
+        found = self._without_a_sure_test(self._refutation)
+        return Decision(Result.DIFFERENT, found) if found else Decision(Result.UNSHOWABLE, depth=self._depth)
 
     def _rounds(self) -> bool:
         """Each method in turn, for ever longer. True if it ends in a proof."""
-        seconds, cycles = budgets.FIRST_ROUND_SECONDS, budgets.FIRST_CYCLES
-        if self._is_inductive(seconds):
-            return True
-        self._simulate(self._from_power_up, cycles, seconds)
+        seconds = budgets.FIRST_ROUND_SECONDS
         while self._is_searching:
-            if self._is_inductive(seconds) or self._holds_for_any_data(2 * seconds):
+            if self._is_inductive(seconds):
                 return True
-            self._unroll(seconds)
-            cycles = min(16 * cycles, budgets.LONGEST_RUN)
-            self._simulate(self._from_power_up, cycles, seconds)
+            cycles = min(round(budgets.CYCLES_A_SECOND * seconds), budgets.LONGEST_RUN)
+            has_learnt = self._simulate(self._from_power_up, cycles, seconds)
+            if (has_learnt and self._is_inductive(seconds)) or self._holds_for_any_data(2 * seconds):
+                return True
+            self._unroll(self._from_power_up, seconds)
             if self._prove(seconds):
                 return True
-            self._unroll_after_lead(seconds)
             if self._has_no_defined_difference(seconds):
                 break
             seconds *= 2
@@ -97,7 +94,7 @@ class _Search:
 
     @property
     def _is_proving(self) -> bool:
-        return self._is_searching and not self._refuted
+        return self._is_searching and self._refutation is None
 
     @property
     def _is_searching(self) -> bool:
@@ -114,19 +111,21 @@ class _Search:
     def _defined(self) -> Miter:
         return Miter(self._pair, View.DEFINED)
 
-    def _simulate(self, opening: Bits, cycles: int, seconds: float) -> None:
-        """Give up the guesses that random runs refute, and see whether the outputs differ."""
+    def _simulate(self, opening: Bits, cycles: int, seconds: float) -> bool:
+        """See whether the outputs differ. True if random runs have refuted some guesses, which then go."""
         if self._is_proving:
             deadline = time.monotonic() + self._at_most(seconds)
-            seen = simulate(self._whole, opening, cycles, self._noise, deadline)
+            seen = simulate(self._whole, opening, cycles, self._seeds.getrandbits(32), deadline)
             if seen.run is not None:
-                self._refuted, self._found = True, self._defined.until_parted(seen.run)
+                self._refutation, self._found = seen.run, self._defined.until_parted(seen.run)
             elif not seen.drifted.isdisjoint(self._merged):
                 self._merged = {b: a for b, a in self._merged.items() if b not in seen.drifted}
                 self._reduced = Miter(self._pair, View.ANY, self._merged)
-        if self._is_searching and self._refuted:
+                return True
+        if self._is_searching and self._refutation is not None:
             deadline = time.monotonic() + self._at_most(seconds)
-            self._found = simulate(self._defined, opening, cycles, self._noise, deadline).run
+            self._found = simulate(self._defined, opening, cycles, self._seeds.getrandbits(32), deadline).run
+        return False
 
     def _is_inductive(self, seconds: float) -> bool:
         """Whether merged latches, in any state, give equal outputs and stay equal."""
@@ -141,45 +140,37 @@ class _Search:
 
     def _prove(self, seconds: float) -> bool:
         """Try for as long as each failure takes a wrong guess away."""
+        has_followed = False
         while self._is_proving:
-            miter = self._reduced
-            answer = checker.bounded(
-                miter.circuit, miter.either, budgets.FIRST_CYCLES, self._at_most(seconds / 2)
-            )
+            circuit, either = self._reduced.circuit, self._reduced.either
+            answer = checker.bounded(circuit, either, budgets.FEW_CYCLES, self._at_most(seconds / 2))
             if answer.run is None:
-                answer = checker.unbounded(
-                    miter.circuit, miter.either, self._at_most(seconds), induction=True
-                )
+                answer = checker.unbounded(circuit, either, self._at_most(seconds), induction=True)
             if answer.run is None:
                 return answer.proved
-            self._lead = answer.run
-            self._simulate(answer.run, budgets.FIRST_CYCLES, seconds)
-            if self._is_proving and self._reduced is miter:
+            if not self._simulate(answer.run, budgets.FEW_CYCLES, seconds) and self._is_proving:
                 raise ToolError("ABC gave a run that does not show what it claimed")
+            if not has_followed:  # Latches that differ may need rare inputs to show in an output.
+                self._unroll(answer.run, seconds)
+                has_followed = True
         return False
 
-    def _unroll(self, seconds: float) -> None:
-        if self._is_searching:
-            miter = self._defined
-            answer = checker.bounded(miter.circuit, miter.parted, _frames(seconds), self._at_most(seconds))
-            self._depth = max(self._depth, answer.depth)
-            self._take(answer.run)
-
-    def _unroll_after_lead(self, seconds: float) -> None:
-        """A difference in the latches may need rare inputs to come out, too late to unroll from the start."""
-        if not self._is_searching or self._lead is None:
+    def _unroll(self, opening: Bits, seconds: float) -> None:
+        """Look for the shortest way from the end of an opening to a difference."""
+        if not self._is_searching:
             return
-        miter = self._defined
-        state = miter.simulator.latches_after(miter.trace(self._lead)).tolist()
-        latches = tuple(
-            Latch(old.next, value) for old, value in zip(miter.circuit.latches, state, strict=True)
-        )
-        onward = replace(miter.circuit, latches=latches)
-        answer = checker.bounded(onward, miter.parted, _frames(seconds), self._at_most(seconds))
-        self._take(None if answer.run is None else np.concatenate((self._lead, answer.run)))
+        miter, circuit = self._defined, self._defined.circuit
+        if len(opening):
+            following = [latch.next for latch in circuit.latches]
+            state = miter.replay(opening, following)[-1].tolist()
+            circuit = replace(circuit, latches=tuple(map(Latch, following, state)))
+        frames = round(budgets.FRAMES_A_SECOND * seconds)
+        answer = checker.bounded(circuit, miter.parted, frames, self._at_most(seconds))
+        self._depth = self._depth if len(opening) else max(self._depth, answer.depth)
+        self._take(None if answer.run is None else np.concatenate((opening, answer.run)))
 
     def _has_no_defined_difference(self, seconds: float) -> bool:
-        if not self._is_searching or not self._refuted:
+        if not self._is_searching or self._refutation is None:
             return False
         miter = self._defined
         answer = checker.unbounded(miter.circuit, miter.parted, self._at_most(seconds), induction=True)
@@ -191,18 +182,16 @@ class _Search:
         if run is not None:
             self._found = self._defined.until_parted(run)
 
-    def _by_our_undefined_values(self) -> Decision | None:
-        """An output that was defined, and now is not, is a difference too."""
-        if self._pair.ours.abstracted:
-            return None
-        miter, seconds = Miter(self._pair, View.EXPECTED), budgets.FIRST_ROUND_SECONDS
-        deadline = time.monotonic() + seconds
-        run = simulate(miter, self._from_power_up, budgets.FIRST_CYCLES, self._noise, deadline).run
-        if run is None:
-            claimed = checker.unbounded(miter.circuit, miter.parted, seconds, induction=False).run
-            run = None if claimed is None else miter.until_parted(claimed)
-        return None if run is None else Decision(Result.DIFFERENT, witness(miter, run, 0, deadline))
-
-
-def _frames(seconds: float) -> int:
-    return round(budgets.FRAMES_A_SECOND * seconds)
+    def _without_a_sure_test(self, refutation: Bits) -> Witness | None:
+        """It is a difference too if it needs the model's power-up values, or if our output is undefined."""
+        views = [View.MODELLED] * any(side.unset for side in self._pair.sides)
+        views += [View.EXPECTED] * (not self._pair.ours.abstracted)
+        seconds = budgets.FIRST_ROUND_SECONDS
+        for miter in (Miter(self._pair, view) for view in views):
+            run = miter.until_parted(refutation)
+            if run is None:
+                claimed = checker.unbounded(miter.circuit, miter.parted, seconds, induction=False).run
+                run = None if claimed is None else miter.until_parted(claimed)
+            if run is not None:
+                return witness(miter, run, 0, time.monotonic() + seconds)
+        return None

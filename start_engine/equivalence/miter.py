@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from enum import Enum
+from collections.abc import Iterator, Mapping, Sequence
+from enum import Enum, auto
 from functools import cached_property
 from itertools import chain, zip_longest
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from start_engine.circuit.aig import FALSE, TRUE, Builder, Circuit, Latch
-from start_engine.circuit.simulate import Bits, Simulator, Trace
+from start_engine.circuit.simulate import Bits, Trace
 from start_engine.equivalence.pair import Pair, Twins
 from start_engine.system import System
 
@@ -25,14 +25,21 @@ OURS, THEIRS = 0, 1
 
 
 class View(Enum):
-    """The sides on which an undefined value stays unknown. On the others it is 0 or 1, at will."""
+    """What stays unknown. An undefined value that does not is 0 or 1, at will."""
 
-    ANY = ()
-    """For a proof. It is also parting if the assumptions, or the driving of the inputs, disagree."""
-    EXPECTED = (THEIRS,)
-    """Their output is defined, and ours can be something else."""
-    DEFINED = (OURS, THEIRS)
-    """Both outputs are defined, so any simulator shows the difference."""
+    ANY = auto()
+    """Nothing, for a proof. It is also parting if the assumptions, or the driving of the inputs, disagree."""
+    EXPECTED = auto()
+    """Their undefined values: their output is defined, and ours can be something else."""
+    MODELLED = auto()
+    """Those of both sides."""
+    DEFINED = auto()
+    """The first values of the latches that a test cannot set, too. Any simulator shows the difference."""
+
+    @property
+    def sides(self) -> tuple[int, ...]:
+        """Those whose undefined values are unknown."""
+        return () if self is View.ANY else (THEIRS,) if self is View.EXPECTED else (OURS, THEIRS)
 
 
 class Rails(NamedTuple):
@@ -98,10 +105,6 @@ class Miter:
         return ours & theirs
 
     @cached_property
-    def simulator(self) -> Simulator:
-        return Simulator(self.circuit)
-
-    @cached_property
     def system(self) -> System:
         """With the resets and buses that guide random inputs."""
         resets: list[int] = []
@@ -114,9 +117,12 @@ class Miter:
     def trace(self, inputs: Bits) -> Trace:
         return Trace(np.array([latch.reset for latch in self.circuit.latches], dtype=bool), inputs)
 
+    def replay(self, inputs: Bits, literals: Sequence[int]) -> Bits:
+        return self.system.simulator.replay(self.trace(inputs), literals)
+
     def until_parted(self, inputs: Bits) -> Bits | None:
         """The start of a run up to the first cycle in which the two have parted, if they do."""
-        cycles = np.flatnonzero(self.simulator.replay(self.trace(inputs), [self.parted]))
+        cycles = np.flatnonzero(self.replay(inputs, [self.parted]))
         return inputs[: cycles[0] + 1] if len(cycles) else None
 
     def run_of(self, side: int, inputs: Bits) -> Trace:
@@ -165,13 +171,17 @@ class Miter:
     def _unknown(self) -> list[set[int]]:
         """The variables of the inputs that are unknown, and of the latches that power up so."""
         unknown: list[set[int]] = [set(), set()]
-        for side in self.view.value:
+        for side in self.view.sides:
             first = self._circuits[side].first_latch
             unknown[side] = {1 + index for index in self.pair.sides[side].undefined}
+            unknown[side] |= {first + latch for latch in self._unset(side)}
             for latch, index in self._power_up[side].items():
                 if index not in self._shared_power_up:
                     unknown[side].add(first + latch)
         return unknown
+
+    def _unset(self, side: int) -> frozenset[int]:
+        return self.pair.sides[side].unset if self.view is View.DEFINED else frozenset()
 
     def _copy(self, side: int) -> None:
         circuit, tainted, both = self._circuits[side], self._tainted[side], self._builder.both
@@ -203,15 +213,15 @@ class Miter:
         if latch not in self._power_up[side]:
             return held
         chosen = builder.input(self._power_up[side][latch])
-        is_unknown = side in self.view.value and self._power_up[side][latch] not in self._shared_power_up
+        is_unknown = side in self.view.sides and self._power_up[side][latch] not in self._shared_power_up
         first = _UNKNOWN if is_unknown else Rails(chosen, chosen)
         return Rails(*(builder.choose(self._started, *rail) for rail in zip(held, first, strict=True)))
 
     def _latches(self) -> Iterator[Latch]:
         for (side, index), slots in self._slots.items():
             latch = self._circuits[side].latches[index]
-            for rail in self.rails(side, latch.next)[: len(set(slots))]:
-                yield Latch(rail, bool(latch.reset))
+            starts = (False, True) if index in self._unset(side) else (bool(latch.reset),) * len(set(slots))
+            yield from map(Latch, self.rails(side, latch.next), starts)
 
     def _next_values(self, their_latch: int) -> Iterator[int]:
         for side, latch in enumerate((self.pair.latches[their_latch], their_latch)):

@@ -25,6 +25,8 @@ class Side:
     """The inputs that no test can drive. Each may be anything, whatever the other side's are."""
     unconnected: frozenset[int] = frozenset()
     """The inputs that only this side has. A proof covers all their values, and a run holds them at 0."""
+    unset: frozenset[int] = frozenset()
+    """The latches that power up at a value in the model, which a test cannot give them."""
     abstracted: bool = False
     """Whether some undefined inputs stand for logic that was left out, and so cannot really be anything."""
 

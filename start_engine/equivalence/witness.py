@@ -39,8 +39,8 @@ class Witness:
     """Those that are the first to differ, if any do."""
     shortest: bool
     """Whether it is proved that no shorter run shows a difference of this sort."""
-    defined: bool
-    """False if our output differs only for some choice of our undefined values."""
+    view: View
+    """The strictest in which the two part."""
 
 
 def witness(miter: Miter, run: Bits, agreeing: int, deadline: float) -> Witness:
@@ -51,15 +51,27 @@ def witness(miter: Miter, run: Bits, agreeing: int, deadline: float) -> Witness:
             answer = checker.bounded(miter.circuit, miter.parted, len(run) - 1, seconds)
             shorter = None if answer.run is None else miter.until_parted(answer.run)
             run, agreeing = run if shorter is None else shorter, answer.depth
-    run = _quietened(miter, run)
+    run = _quietened(miter, _without_detours(miter, run, agreeing))
     return Witness(
         miter.run_of(OURS, run),
         miter.run_of(THEIRS, run),
         _first_to_part(miter, run, miter.pair.outputs, since=len(run) - 1)[0],
         _first_to_part(miter, run, miter.pair.registers, since=0),
         shortest=len(run) - 1 <= agreeing,
-        defined=miter.view is View.DEFINED,
+        view=miter.view,
     )
+
+
+def _without_detours(miter: Miter, run: Bits, agreeing: int) -> Bits:
+    """Leave out stretches of cycles, ever shorter ones, where the two part all the same."""
+    deadline, length = time.monotonic() + budgets.QUIETING_SECONDS, len(run)
+    while length := length // 2:
+        for begin in reversed(range(1, len(run) - length, length)):
+            if len(run) - 1 <= agreeing or time.monotonic() > deadline:
+                return run
+            shorter = miter.until_parted(np.concatenate((run[:begin], run[begin + length :])))
+            run = run if shorter is None else shorter
+    return run
 
 
 def _quietened(miter: Miter, run: Bits) -> Bits:
@@ -71,7 +83,7 @@ def _quietened(miter: Miter, run: Bits) -> Bits:
     in_buses = {index for bus in system.buses for index in bus}
     ports = [*system.buses, *((index,) for index in every if index not in in_buses)]
     demand = Demand(
-        miter.simulator, miter.trace(run), {i: i for i in every}, (), {len(run) - 1: [miter.parted]}
+        system.simulator, miter.trace(run), {i: i for i in every}, (), {len(run) - 1: [miter.parted]}
     )
     deadline = time.monotonic() + budgets.QUIETING_SECONDS
     quiet = miter.until_parted(
@@ -88,7 +100,7 @@ def _first_to_part(miter: Miter, run: Bits, words: Sequence[Twins], since: int) 
         for ours, theirs in zip_longest(*twins, fillvalue=FALSE):
             rails += *miter.rails(OURS, ours), *miter.rails(THEIRS, theirs)
             owners.append(word)
-    values = miter.simulator.replay(miter.trace(run), rails).reshape(len(run), len(owners), 2, 2)
+    values = miter.replay(run, rails).reshape(len(run), len(owners), 2, 2)
     levels = values.sum(axis=3, dtype=np.int8)  # 0, 1 for unknown, and 2
     differing = np.argwhere(abs(levels[since:, :, OURS] - levels[since:, :, THEIRS]) == 2)
     if not len(differing):

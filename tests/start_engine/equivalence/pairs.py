@@ -8,6 +8,7 @@ import numpy as np
 
 from start_engine.circuit.aig import Circuit, Latch
 from start_engine.equivalence.decide import Result, decide
+from start_engine.equivalence.miter import View
 from start_engine.equivalence.pair import Pair, Side, Twins
 from start_engine.system import System
 from tests.start_engine.circuits import evaluate, random_circuit
@@ -180,7 +181,7 @@ def checked_result(seed):
     cycle = first_parting(pair, (False, True)) if defined is None else defined
     assert decision.result is (Result.UNSHOWABLE if cycle is None else Result.DIFFERENT), seed
     if witness := decision.witness:
-        assert witness.defined == (defined is not None), seed
+        assert witness.view is (View.EXPECTED if defined is None else View.DEFINED), seed
         assert witness.output.cycle == cycle or (witness.output.cycle > cycle and not witness.shortest), seed
         assert _last_outputs(pair.ours, witness.ours) != _last_outputs(pair.theirs, witness.theirs), seed
         for theirs, ours in pair.inputs.items():
