@@ -11,6 +11,7 @@ from sby_start.options import HuntOptions
 from sby_start.report.records import Comparison, Parting
 from start_engine.equivalence import witness as engine
 from start_engine.equivalence.decide import Decision, Result
+from start_engine.equivalence.miter import View
 from yosys_scripts.design import listed
 
 _MOST_LINES = 20
@@ -55,7 +56,8 @@ def in_words(matching: Matching, decision: Decision, options: HuntOptions) -> Co
         reason = f"all that they share is proved equal, but {_some_of(doubts)}"
         return Comparison("undecided", reason)
     if decision.result is Result.UNSHOWABLE:
-        reason = f"they may differ in a way that no test shows: {_some_of([*doubts, *_unshowable(matching)])}"
+        causes = [*doubts, *_unshowable(matching)] or ["their inputs are not driven alike"]
+        reason = f"they may differ in a way that no test shows: {_some_of(causes)}"
         return Comparison("undecided", reason, depth=decision.depth)
     reason = "time ran out with neither a proof nor a difference; raise --time-limit, or lower a size with -P"
     return Comparison("undecided", reason, depth=decision.depth)
@@ -78,10 +80,10 @@ def _unshowable(matching: Matching) -> list[str]:
     if any(side.symbols.assumptions for side in sides):
         causes.append("their assumptions may allow different runs")
     if any(side.undefined for side in pair.sides):
-        causes.append("an output may be undefined, as by an x, a z or an index out of range")
+        causes.append("an output may be undefined, as by an x, a z, an index out of range or a clock as data")
     if any(latch.reset is None for side in pair.sides for latch in side.system.circuit.latches):
         causes.append("an output may show a power-up value that only one of them has")
-    return list(dict.fromkeys(causes)) or ["their inputs are not driven alike"]
+    return list(dict.fromkeys(causes))
 
 
 def _some_of(phrases: list[str]) -> str:
@@ -93,7 +95,7 @@ def _difference(matching: Matching, witness: engine.Witness) -> Comparison:
     output = _named(witness.output, matching.compared)
     registers = [_named(each, matching.registers) for each in witness.registers]
     unshared = sorted(matching.ours.inputs.keys() ^ matching.theirs.inputs.keys())
-    verb = "is" if witness.defined else "is undefined, and can be"
+    verb = "is undefined, and can be" if witness.view is View.EXPECTED else "is"
     values = f"{verb} {output.value}, where the reference has {output.expected}"
     return Comparison(
         "differs",

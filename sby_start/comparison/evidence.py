@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import tempfile
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,12 +17,18 @@ from sby_start.report.records import BeTest
 from sby_start.testbench import Waveform, write_testbench, write_vcd
 from sby_start.testbench.expression import number
 from sby_start.testbench.verilog import clock_caveat
+from start_engine.equivalence.miter import View
 from start_engine.equivalence.witness import Witness
+from yosys_scripts.symbols import Symbols
+from yosys_scripts.verilog import UNNAMED_BLOCK
 
 _KEY = hashlib.sha256(b"comparison").hexdigest()[:10]
 """Of the same form as a finding's id, so that the folder treats its files as any other test's."""
 _PURPOSE = "It passes on the reference and fails on this design: in its last cycle, the two differ."
-_UNDEFINED = "The value is undefined in this design, so a simulator may happen to agree with the reference."
+_CAVEATS = {
+    View.EXPECTED: "The value is undefined here, so a simulator may happen to agree with the reference.",
+    View.MODELLED: "The reference passes only if its registers power up at 0, as they do in Verilator.",
+}
 _OTHER_TOP = "The reference's top module is {}; give it this one's name to run the testbench on it."
 
 
@@ -41,7 +48,7 @@ def save_evidence(matching: Matching, witness: Witness, options: HuntOptions) ->
             write_testbench(
                 drafts[testbench],
                 options.design,
-                ours.symbols,
+                _clocked(ours.symbols, theirs.symbols),
                 waveform,
                 (),
                 title=title,
@@ -54,7 +61,7 @@ def save_evidence(matching: Matching, witness: Witness, options: HuntOptions) ->
                 failure=failure,
                 purpose=_PURPOSE,
             )
-            drafts[testbench].write_bytes(_with_unshared_inputs(drafts[testbench].read_bytes(), matching))
+            drafts[testbench].write_bytes(_completed(drafts[testbench].read_bytes(), matching))
         for name in (name for name in names if drafts[name].exists()):
             write_result(options.output, name, drafts[name].read_bytes())
     record = BeTest("exposing", waveform.cycles, waveform=dump, stimulus=stimulus, caveat=caveat)
@@ -74,6 +81,15 @@ def _waveform(matching: Matching, witness: Witness) -> Waveform:
         if own.inout:  # It shows what the design drives, and the testbench drives it only weakly.
             values[port] = their_values.get(port, values[port])
     return replace(waveform, values=values)
+
+
+def _clocked(ours: Symbols, theirs: Symbols) -> Symbols:
+    """The clock must tick even if only the reference has a register."""
+    if ours.clocks:
+        return ours
+    masks = {port.name: port.clock_mask for port in theirs.inputs}
+    inputs = tuple(replace(port, clock_mask=masks.get(port.name, 0)) for port in ours.inputs)
+    return replace(ours, inputs=inputs, falling_edge=theirs.falling_edge)
 
 
 def _failure(matching: Matching, witness: Witness) -> tuple[str, str]:
@@ -97,17 +113,27 @@ def _caveat(matching: Matching, witness: Witness) -> str | None:
     ours, theirs = matching.ours.symbols, matching.theirs.symbols
     caveats = [
         clock_caveat(ours, theirs),
-        None if witness.defined else _UNDEFINED,
+        _CAVEATS.get(witness.view),
         None if ours.top == theirs.top else _OTHER_TOP.format(theirs.top),
     ]
     return " ".join(filter(None, caveats)) or None
 
 
-def _with_unshared_inputs(testbench: bytes, matching: Matching) -> bytes:
+def _completed(testbench: bytes, matching: Matching) -> bytes:
+    """With the lines that only a test of two versions needs."""
+    module, instance, end = b"module sby_start_testbench;\n", b" dut (\n", b"endmodule\n"
+    if wires := "".join(_unshared_ports(matching)):
+        has_more = not matching.ours.inputs.keys().isdisjoint(matching.theirs.inputs)
+        testbench = testbench.replace(module, module + wires.encode(), 1)
+        testbench = testbench.replace(instance, instance + (b"    .*,\n" if has_more else b"    .*\n"), 1)
+    return testbench.removesuffix(end) + "".join(_waking(matching)).encode() + end
+
+
+def _unshared_ports(matching: Matching) -> Iterable[str]:
     """An input that only one version has is held at 0 through `.*`, so that one text compiles with both."""
     ours, theirs = matching.ours, matching.theirs
     if ours.inputs.keys() == theirs.inputs.keys():
-        return testbench
+        return ()
     shared = ours.inputs.keys() & theirs.inputs.keys()
     wires = {}
     for side in (ours, theirs):
@@ -115,6 +141,30 @@ def _with_unshared_inputs(testbench: bytes, matching: Matching) -> bytes:
             if port.name not in shared:
                 held = " = 0" if port.name in side.inputs and not port.inout else ""
                 wires[port.name] = f"  wire [{len(port.bits) - 1}:0] {port.path or port.name}{held};\n"
-    module, instance = b"module sby_start_testbench;\n", b" dut (\n"
-    testbench = testbench.replace(module, module + "".join(wires.values()).encode(), 1)
-    return testbench.replace(instance, instance + (b"    .*,\n" if shared else b"    .*\n"), 1)
+    return wires.values()
+
+
+def _waking(matching: Matching) -> Iterator[str]:
+    """A short run may end before an `always @*` that reads only initialised registers has ever run.
+
+    To flip a register and flip it back is harmless where none is a clock or an asynchronous reset.
+    """
+    ours, theirs = matching.ours.model, matching.theirs.model
+    for side in (ours, theirs):
+        if (
+            side.symbols.multiclock
+            or max(side.system.state, default=0) >> 1 >= side.system.circuit.first_gate
+        ):
+            return
+    registers = [ours.registers[ours.index_of[name]] for name in matching.registers]
+    woken = [
+        each.path or each.name
+        for each in registers
+        if not (each.memory or UNNAMED_BLOCK.search(each.name))
+        and not (each.unset and theirs.registers[theirs.index_of[each.name]].unset)
+    ]
+    if woken:
+        yield "\n  // To Icarus an initial value is no change, so this starts each `always @*`.\n"
+        yield "`ifdef __ICARUS__\n  reg spare;\n  initial #5 repeat (2) begin\n"
+        yield from (f"    {{spare, dut.{path}}} = ~dut.{path};\n" for path in woken)
+        yield "  end\n`endif\n"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from sby_start.design.model import DesignModel
@@ -73,11 +74,19 @@ class Version:
     def side(self, other: Version) -> Side:
         """The extra bits of a port that is wider here are driven as any others are."""
         driven = self.model.driven
-        undefined = frozenset(range(self.model.system.circuit.inputs)).difference(driven.values())
+        undefined = frozenset(self.model.system.undefined)
         unconnected = frozenset(
             index for (name, place), index in driven.items() if not _takes(other.inputs.get(name), place)
         )
         return Side(self.model.system, undefined, unconnected, abstracted=bool(self.left_out))
+
+    def zeroed_beyond(self, other: Version) -> frozenset[int]:
+        """The latches that only the model starts at 0, since a test of both cannot name their registers."""
+        unset = self.symbols.unset_latches if self.model.init == "zero" else ()
+        own = self.registers.keys() - other.registers.keys()
+        return frozenset(latch for (name, _), latch in self.latches.items() if name in own).intersection(
+            unset
+        )
 
     def _literals(self, probes: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(map(self.model.literal, probes))
@@ -104,7 +113,7 @@ class Matching:
         )
         return Pair(
             ours.side(theirs),
-            theirs.side(ours),
+            replace(theirs.side(ours), unset=theirs.zeroed_beyond(ours)),
             outputs if self.has_outputs else registers,
             {theirs.model.driven[bit]: ours.model.driven[bit] for bit in shared},
             Twins(*applied),

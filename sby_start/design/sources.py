@@ -28,7 +28,7 @@ class Source:
     texts: dict[str, str] = field(default_factory=dict)
     """The text of each file that it was made from, by name, if it is to be compared."""
     doubts: tuple[str, ...] = ()
-    """Why it may not be the version that was asked for, a phrase each."""
+    """As a reference, why a proof about it would not be enough, a phrase each."""
     notes: tuple[str, ...] = ()
     """What else a reader of the comparison must know, a sentence each."""
 

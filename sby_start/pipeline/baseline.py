@@ -15,6 +15,7 @@ from yosys_scripts.design import Design, DesignError
 
 Reader = Callable[[Design], Source]
 """Reads one version with the settings of the design that it is given."""
+_OTHER_RESETS = "other resets are inferred for the reference; name them with --reset or --reset-n"
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,8 @@ def aligned(
     with suppress(DesignError):
         if set(here.resets) != set(there.resets) or (multiclock and not there.multiclock and steps_differ):
             theirs = read_theirs(settings)
+        if set(here.resets) != set(there.resets):  # One of them has runs that this model leaves out.
+            theirs = replace(theirs, doubts=(*theirs.doubts, _OTHER_RESETS))
         # Assumptions that were written for whole cycles may allow no run in the finer steps.
         if read_ours and multiclock and steps_differ and not here.multiclock and not here.assumptions:
             ours = read_ours(settings)

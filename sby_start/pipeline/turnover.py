@@ -38,11 +38,12 @@ async def with_turnover(
     if report.ended in ("exhausted", "time-limit") and seconds_for_turnover(options):
         save_report(replace(report, comparison=comparison), options.output)
         earlier, their_judge = await _hunt_in_reference(design, judge, options)
+    is_cut_short = not options.first and (earlier is None or earlier.ended != "exhausted")
     comparison = replace(
         comparison,
         brought_in=_only_in(report, judge, earlier),
         removed=_only_in(earlier, their_judge, report) if earlier else (),
-        notes=comparison.notes + (_UNFINISHED,) * (earlier is None or earlier.ended != "exhausted"),
+        notes=comparison.notes + (_UNFINISHED,) * is_cut_short,
     )
     seconds = round(report.statistics.seconds + time.monotonic() - began, 3)
     return replace(report, comparison=comparison, statistics=replace(report.statistics, seconds=seconds))
