@@ -37,8 +37,8 @@ def hunt_with(monkeypatch, tmp_path):
     return invoke
 
 
-def test_the_defaults_are_those_of_the_api(hunt_with):
-    assert hunt_with("a.v")[1] == [HuntOptions(design=Design(files=(Path("a.v"),)))]
+def test_the_defaults_are_those_of_the_api_but_for_the_early_end(hunt_with):
+    assert hunt_with("a.v")[1] == [HuntOptions(design=Design(files=(Path("a.v"),)), end_when_settled=True)]
 
 
 def test_every_flag_arrives(hunt_with):
@@ -46,7 +46,7 @@ def test_every_flag_arrives(hunt_with):
         "a.v b.sv --top t -P W=8 -PS=a=b -D X -D Y= -I inc --reader slang --reset r --reset-n n"
         " --reset-cycles 3 --init any --tie m=1 --black-box ram --multiclock --reference c.v"
         " --reference d.v --reachable D* --waivers w.toml --kinds trap,state"
-        " --first --time-limit 2.5 --depth 4"
+        " --against HEAD --fail-on high --first --time-limit 2.5 --depth 4"
         " --generators sweep,pqe --strategy paper --seed 7 -j 3 --scheduler farm --resume -o out"
     )
     assert options.design == Design(
@@ -65,7 +65,7 @@ def test_every_flag_arrives(hunt_with):
     plain = HuntOptions(design=Design())
     assert [
         each.name for each in fields(plain) if getattr(options, each.name) == getattr(plain, each.name)
-    ] == []
+    ] == ["end_when_settled"]
     assert hunt_with("a.v --no-reset")[1][0].design.resets == ()
 
 

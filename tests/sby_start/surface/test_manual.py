@@ -18,7 +18,7 @@ PAGES = [
     "docs/tutorial.md",
     *sorted(str(p.relative_to(PROJECT)) for p in PROJECT.glob("examples/*/README.md")),
 ]
-NOT_RUN = ("make test", "pip ", "git ", "source ", "cd sby-start")
+NOT_RUN = ("make test", "pip ", "git clone", "source ", "cd sby-start")
 """These install the project or run this very test. CI runs them."""
 INSTALLED_MAKE = (
     f'make() {{ command make --old-file=.venv/.installed BIN="{Path(sys.executable).parent}" "$@"; }}; '
