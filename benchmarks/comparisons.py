@@ -39,7 +39,7 @@ class _Answered(Exception):
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(exists=True, path_type=Path))
 @click.argument("names", nargs=-1)
-@click.option("--time-limit", default=60.0, show_default=True)
+@click.option("--time-limit", default=20.0, show_default=True)
 def main(folder: Path, names: tuple[str, ...], time_limit: float) -> None:
     with (folder / "history.tsv").open(newline="") as file:
         rows = [row for row in csv.DictReader(file, delimiter="\t") if not names or row["name"] in names]

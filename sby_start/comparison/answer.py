@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from sby_start.comparison.changes import is_same_code
 from sby_start.comparison.evidence import save_evidence, verilog_value
-from sby_start.comparison.matching import Matching
+from sby_start.comparison.matching import Matching, Version
 from sby_start.options import HuntOptions
 from sby_start.report.records import Comparison, Parting
 from start_engine.equivalence import witness as engine
@@ -37,13 +37,16 @@ def at_a_glance(matching: Matching) -> Comparison | None:
     ours, theirs = matching.ours, matching.theirs
     if obstacle := matching.obstacle():
         return Comparison("undecided", obstacle)
-    have_texts = all(side.source.texts.keys() == set(side.symbols.files) for side in (ours, theirs))
-    settings = [(side.source.aiger, side.symbols.parameters, side.symbols.defines) for side in (ours, theirs)]
-    if not (ours.model.is_verilog and have_texts and matching.has_outputs) or theirs.source.doubts:
+    if not matching.has_outputs or theirs.source.doubts or _recipe(ours) != _recipe(theirs):
         return None
-    if settings[0] == settings[1] and is_same_code(ours.source.texts, theirs.source.texts):
+    if ours.has_texts and theirs.has_texts and is_same_code(ours.source.texts, theirs.source.texts):
         return Comparison("equivalent", "the code is the same, but for comments and spacing")
     return None
+
+
+def _recipe(version: Version) -> tuple[object, ...]:
+    """The model, and all but the code that it was made from."""
+    return version.source.aiger, version.symbols.top, version.symbols.parameters, version.symbols.defines
 
 
 def in_words(matching: Matching, decision: Decision, options: HuntOptions) -> Comparison:

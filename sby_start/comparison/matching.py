@@ -45,6 +45,11 @@ class Version:
         return ports
 
     @property
+    def has_texts(self) -> bool:
+        """The text of a very large file is not kept, and an AIGER file has none."""
+        return self.model.is_verilog and self.source.texts.keys() == set(self.symbols.files)
+
+    @property
     def left_out(self) -> list[str]:
         """The logic that the model has replaced by free values, a phrase for each sort."""
         boxed = any("black box" in note for note in self.symbols.notes)

@@ -11,7 +11,7 @@ from sby_start.design.sources import Source, in_background, read_source, referen
 from sby_start.options import HuntOptions
 from sby_start.revision.earlier import at_revision
 from start_engine.errors import InputError
-from yosys_scripts.design import Design, DesignError
+from yosys_scripts.design import Design, DesignError, listed
 
 Reader = Callable[[Design], Source]
 """Reads one version with the settings of the design that it is given."""
@@ -61,7 +61,7 @@ def reading_baseline(options: HuntOptions, seconds: float) -> Iterator[Callable[
 
 
 def name_of_files(options: HuntOptions) -> str:
-    return " ".join(map(str, options.reference))
+    return listed(list(map(str, options.reference)), limit=1)
 
 
 def _with_our_top(design: Design, ours: Source, waiting: Callable[[], Source], read: Reader) -> Source:
