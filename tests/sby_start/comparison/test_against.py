@@ -110,7 +110,7 @@ def test_the_hook_stops_a_commit_that_loses_a_state(tmp_path):
     entry = re.search(r"entry: (.*)", (PROJECT / ".pre-commit-hooks.yaml").read_text())[1]
     hook = committed(tmp_path, {"a.aag": FREE}) / ".git/hooks/pre-commit"
     hook.parent.mkdir(exist_ok=True)
-    hook.write_text(f"#!/bin/sh\n{entry} a.aag -j 1 --first\n")
+    hook.write_text(f"#!/bin/sh\n{entry} a.aag -j 1 --first --kinds state\n")
     hook.chmod(0o755)
     (tmp_path / "a.aag").write_text(STUCK)
     result = run(shlex.split("git -c user.name=T -c user.email=t@example.com commit -am Break"), tmp_path)
@@ -119,7 +119,7 @@ def test_the_hook_stops_a_commit_that_loses_a_state(tmp_path):
 
 def test_an_engine_line_compares_the_files_of_its_task(tmp_path):
     design = "module m(input a, b, output y);\n  assign y = a & b;\nendmodule\n"
-    engine = "start --against HEAD --require-equivalent --first -j 1"
+    engine = "start --against HEAD --require-equivalent --first --kinds output -j 1"
     task = f"[options]\nmode prove\n[engines]\n{engine}\n"
     task += "[script]\nread -formal m.v\nprep -top m\n[files]\n../m.v\n"
     committed(tmp_path, {"m.v": design, "formal/task.sby": task})

@@ -67,7 +67,6 @@ def circuits(tmp_path):
     ("ours", "theirs", "exits", "answer"),
     [
         ("held", "inverted", 0, "equivalent to inverted.aag: the output is proved equal"),
-        ("held", "never", 1, "differs from never.aag: in cycle 1, o0 is 1'b1, where the reference has 1'b0"),
         ("held", "wider", 2, "but o1 is no port here, and a 1-bit output in the reference"),
         ("silent", "silent", 2, "but the design has no outputs"),
         ("ending", "ending", 2, "the assumptions end every run after 1 cycle"),
@@ -81,7 +80,8 @@ def test_the_answer_comes_first_and_can_be_required(circuits, ours, theirs, exit
 
 
 def test_a_difference_alone_passes_and_tells_what_was_removed(circuits):
-    command(circuits, "hunt held.aag --reference never.aag -j 1", exits=0)
+    printed = command(circuits, "hunt held.aag --reference never.aag -j 1 --kinds state", exits=0)
+    assert printed.startswith("differs from never.aag: in cycle 1, o0 is 1'b1, where the reference has 1'b0")
     comparison = load_report(circuits / "start_out").comparison
     assert ([each.never for each in comparison.removed], comparison.brought_in) == (["l0 == 1"], ())
     assert 'id="comparison"' in (circuits / "start_out/report.html").read_text()
