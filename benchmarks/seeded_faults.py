@@ -3,7 +3,7 @@
     python -m benchmarks.seeded_faults FOLDER [NAME...]
 
 FOLDER holds the designs and their `designs.tsv`. A line is printed for each fault, and a table at the end.
-With `--unscreened`, every fault is kept that ABC shows to change an output, and is hunted with no hint only.
+With `--unscreened`, every fault is kept that ABC shows to change an output.
 """
 
 from __future__ import annotations
@@ -65,18 +65,33 @@ class Result(NamedTuple):
 @click.option("--time-limit", default=10.0, show_default=True, help="For each hunt, which has one worker.")
 @click.option("--seed", default=0, show_default=True)
 @click.option("--unscreened", is_flag=True)
+@click.option(
+    "--reference", is_flag=True, help="Also hunt with the correct design, adding a generator at a time."
+)
 def main(
-    folder: Path, names: tuple[str, ...], faults: int, time_limit: float, seed: int, unscreened: bool
+    folder: Path,
+    names: tuple[str, ...],
+    faults: int,
+    time_limit: float,
+    seed: int,
+    unscreened: bool,
+    reference: bool,
 ) -> None:
-    work = partial(_results, read_designs(folder, names), faults, time_limit, seed, unscreened)
+    screen = changed_output if unscreened else lost_state
+    work = partial(_results, read_designs(folder, names), faults, time_limit, seed, screen, reference)
     with ProcessPoolExecutor() as pool:
         _summarise([result for results in pool.map(work, KINDS) for result in results])
 
 
 def _results(
-    designs: dict[str, Design], faults: int, time_limit: float, seed: int, unscreened: bool, kind: str
+    designs: dict[str, Design],
+    faults: int,
+    time_limit: float,
+    seed: int,
+    screen: Screen,
+    reference: bool,
+    kind: str,
 ) -> list[Result]:
-    screen = changed_output if unscreened else lost_state
     results = []
     with tempfile.TemporaryDirectory() as scratch:
         kept = _in_turn(
@@ -89,7 +104,7 @@ def _results(
             )
             line = f"{Path(scratch, case.fault.file.name)}:{case.fault.line}"
             shown = place_of_bug(*judged_findings(options, case.correct.files), [line])
-            needed = None if unscreened else _needed(replace(options, reference=case.correct.files))
+            needed = _needed(replace(options, reference=case.correct.files)) if reference else None
             results.append(Result(case, needed, shown))
             place = f"{case.fault.file.name}:{case.fault.line}"
             rank = shown and f"{shown[0]} {shown[1].never:.70}"

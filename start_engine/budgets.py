@@ -95,6 +95,8 @@ REFERENCE_SAMPLES = 400
 """States that are compared in one round. The main process does this, and must stay responsive."""
 REFERENCE_GUESSES = 60
 """Each guess of a round has a run to replay, and these fit the 64 lanes of one word."""
+COMPARED_GROUPS = 5000
+"""Pairs of words, and as many triples, whose relations are looked up in the reference's pool."""
 LONGEST_GUESS = 16
 """Literals. A longer cube tells runs apart by their data, and is seldom lost."""
 MIRRORINGS = 4
@@ -129,6 +131,8 @@ TRAP_JOBS = 2
 """In one round. The values that are seldom left come first, so later jobs find little."""
 TRAP_SECONDS = 2.0
 """For the SAT questions of one job."""
+TRAP_GATES = 8000
+"""A job ends once its traps, times the design's gates, are more. Describing a trap is most of the work."""
 TRAP_PROOFS = 1
 """The starts of a job that go to ABC, where induction fails. Most are only slow to move on."""
 TRAP_PROOF_SECONDS = 0.5

@@ -5,11 +5,12 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 
 from sby_start.design.model import DesignModel
 from sby_start.kinds.fact import Fact
 from sby_start.options import HuntOptions
-from sby_start.report.records import Finding, Kind
+from sby_start.report.records import KINDS, Finding, Kind
 from start_engine.search.prover import Prover
 
 
@@ -39,9 +40,12 @@ class BaseFinder(ABC):
         """The fact behind a saved finding, for `check`. None if it cannot be shown again."""
 
 
+def import_kinds() -> dict[Kind, ModuleType]:
+    return {kind: import_module(f"sby_start.kinds.{kind}") for kind in KINDS}
+
+
 def load_finder(kind: Kind, design: DesignModel, prover: Prover, options: HuntOptions) -> BaseFinder:
-    """A kind is imported only when its turn comes, since start-up is much of a short hunt."""
-    finder: BaseFinder = import_module(f"sby_start.kinds.{kind}").Finder(design, prover, options)
+    finder: BaseFinder = import_kinds()[kind].Finder(design, prover, options)
     return finder
 
 

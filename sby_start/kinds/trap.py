@@ -239,10 +239,13 @@ class Finder(BaseFinder):
 
     async def _go_on_from(self, jobs: list[list[int]], controls: Controls) -> None:
         """Each job is some samples. Where two find the same trap, the first one's stands."""
-        for hangs in await in_order(self._find(samples, controls) for samples in jobs):
+
+        def keep(hangs: list[Hang]) -> None:
             earlier = [hang.trap for hang in self._hangs]
             self._hangs += (hang for hang in hangs if not any(map(hang.trap.repeats, earlier)))
-        self.prover.on_proof()
+            self.prover.on_proof()
+
+        await in_order((self._find(samples, controls) for samples in jobs), keep)
 
     async def _find(self, samples: list[int], controls: Controls) -> list[Hang]:
         prover, pool = self.prover, self.prover.pool

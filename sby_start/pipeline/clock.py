@@ -20,8 +20,8 @@ class Clock:
     def __init__(self, began: float, limit: float) -> None:
         self.began = began
         self.end = began + limit - min(0.5, limit / 4)
-        self.review_end = self.end - min(limit / 12, 3.0)
-        self.search_end = self.review_end - min(limit / 6, 7.0)
+        self.review_end = self.end - min(limit / 16, 3.0)
+        self.search_end = self.review_end - min(limit / 10, 7.0)
         self.interrupted = False
         self._stop: asyncio.Future[Ending] | None = None
 

@@ -18,7 +18,7 @@ from sby_start.report.records import Comparison
 from start_engine.equivalence.decide import Decision, decide
 from start_engine.errors import JobLost, ToolError
 
-_SHARE = 0.5
+_SHARE = 0.4
 """Of the time for searching. What is decided is mostly decided at once, and leaves the rest to the hunt."""
 _SHARE_WITH_FIRST = 0.15
 """`--first` asks for a finding, and soon."""

@@ -32,7 +32,9 @@ def read_and_hunt(options: HuntOptions, on_progress: Callable[[Report], None] | 
     reading = start_reading(options.design, seconds)
     with reading_baseline(options, seconds) as baseline_for:
         # This takes as long to import as a small design takes to read, so it waits until Yosys is under way.
+        from sby_start.kinds.finder import import_kinds
         from sby_start.pipeline.launch import hunt_in
 
+        import_kinds()
         source = reading()
         return hunt_in(source, baseline_for(source), options, began, on_progress or (lambda _report: None))

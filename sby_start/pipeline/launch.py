@@ -38,8 +38,6 @@ _SHORTEST_CONNECT = 0.5
 def hunt_in(
     source: Source, baseline: Baseline | None, options: HuntOptions, began: float, on_progress: OnProgress
 ) -> Report:
-    if baseline:  # Any reference can make a finding unwanted that ranks low.
-        options = replace(options, end_when_settled=False)
     clock = Clock(began, options.time_limit - (seconds_for_turnover(options) if baseline else 0))
     try:
         return run_to_end(_run(source, baseline, options, clock, on_progress))

@@ -32,7 +32,9 @@ class Search:
         self._clock = clock
         self._start = start
         self._prover = prover = judge.prover
-        hints = design.hints(frozenset(w for w in design.reachable(options) if w < len(design.registers)))
+        self._hints = hints = design.hints(
+            frozenset(w for w in design.reachable(options) if w < len(design.registers))
+        )
         self.finders = Finders(design, prover, options)
         self._generators = generators = options.generators if "state" in self.finders.started else ()
         reference = judge.reference.design.system.circuit if judge.reference else None
@@ -72,7 +74,7 @@ class Search:
     def _wants_more(self) -> bool:
         """Whether a fact that ranks low could yet be unwanted, or the user has asked for those too."""
         options = self._options
-        hinted = options.reference or options.reachable or self._judge.diagnosis.has_open_covers()
+        hinted = self._judge.reference or options.reachable or self._judge.diagnosis.has_open_covers()
         return bool(not options.end_when_settled or options.resume or hinted)
 
     async def _search_the_reference(self) -> None:
@@ -80,7 +82,7 @@ class Search:
             patience = budgets.REFERENCE_WAITS * self._prover.seconds_left
             await together(explore(reference.prover), wait_at_most(self._past_settling, patience))
             if "reference" in self._generators:
-                await ReferenceGenerator(self._prover, reference.prover, reference.pairing).run()
+                await ReferenceGenerator(self._prover, reference.prover, reference.pairing, self._hints).run()
 
     def gap(self, *, timed_out: bool) -> str | None:
         """Why this search could have missed an unwanted finding that it was asked to look for."""

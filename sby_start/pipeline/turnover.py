@@ -17,7 +17,7 @@ from sby_start.report.records import Change, Comparison, Report
 from sby_start.report.store import save_report
 from start_engine.errors import InputError, ToolError
 
-_SHARE = 1 / 8
+_SHARE = 1 / 10
 """Of the time limit."""
 _MOST_SECONDS = 7.5
 """The sweep has found most of what it will by then, and the hunt itself is over."""

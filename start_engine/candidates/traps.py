@@ -27,7 +27,7 @@ from start_engine.reach.samples import member_at
 from start_engine.system import System, Word
 
 _MOST_VALUES = 32
-_COMPARED_WORDS = 8
+_COMPARED_WORDS = 4
 
 
 class Controls(NamedTuple):
@@ -118,6 +118,8 @@ class _TrapSearch:
             for start in sorted(range(len(self._starts)), key=self._steadiness, reverse=True):
                 if time.thread_time() > began + budgets.TRAP_SECONDS:
                     break
+                if (len(self._known) - old) * len(self._system.circuit.gates) > budgets.TRAP_GATES:
+                    return self._known[old:]
                 if self._suspects(start) and not self._by_induction(start):
                     doubtful.append(start)
             for _ in range(min(budgets.TRAP_PROOFS, len(doubtful))):

@@ -52,6 +52,7 @@ class _Search:
     def __init__(self, pair: Pair, deadline: float, seed: int) -> None:
         self._pair = pair
         self._deadline = deadline
+        self._patience = (deadline - time.monotonic()) / 3
         self._seeds = Random(seed)
         self._merged = pair.alike_latches
         self._reduced = Miter(pair, View.ANY, self._merged)
@@ -67,7 +68,7 @@ class _Search:
             return Decision(Result.EQUAL)
         if self._found is not None:
             return Decision(
-                Result.DIFFERENT, witness(self._defined, self._found, self._depth, self._deadline)
+                Result.DIFFERENT, witness(self._defined, self._found, self._depth, self._patience)
             )
         if self._refutation is None:
             return Decision(Result.OPEN, depth=self._depth)
@@ -193,5 +194,5 @@ class _Search:
                 claimed = checker.unbounded(miter.circuit, miter.parted, seconds, induction=False).run
                 run = None if claimed is None else miter.until_parted(claimed)
             if run is not None:
-                return witness(miter, run, 0, time.monotonic() + seconds)
+                return witness(miter, run, 0, self._patience)
         return None

@@ -43,15 +43,21 @@ class Witness:
     """The strictest in which the two part."""
 
 
-def witness(miter: Miter, run: Bits, agreeing: int, deadline: float) -> Witness:
-    """The two have parted in the run's last cycle, and cannot in the first `agreeing` cycles."""
-    seconds = min(budgets.SHORTENING_SECONDS, deadline - time.monotonic())
-    if len(run) - 1 > agreeing and seconds > 0:
+def witness(miter: Miter, run: Bits, agreeing: int, patience: float) -> Witness:
+    """The two have parted in the run's last cycle, and cannot in the first `agreeing` cycles.
+
+    Making the run easier to read takes at most `patience` seconds.
+    """
+    seconds, quieting = (
+        min(budgets.SHORTENING_SECONDS, patience / 2),
+        min(budgets.QUIETING_SECONDS, patience / 4),
+    )
+    if len(run) - 1 > agreeing:
         with suppress(AbcFailed):
             answer = checker.bounded(miter.circuit, miter.parted, len(run) - 1, seconds)
             shorter = None if answer.run is None else miter.until_parted(answer.run)
             run, agreeing = run if shorter is None else shorter, answer.depth
-    run = _quietened(miter, _without_detours(miter, run, agreeing))
+    run = _quietened(miter, _without_detours(miter, run, agreeing, quieting), quieting)
     return Witness(
         miter.run_of(OURS, run),
         miter.run_of(THEIRS, run),
@@ -62,9 +68,9 @@ def witness(miter: Miter, run: Bits, agreeing: int, deadline: float) -> Witness:
     )
 
 
-def _without_detours(miter: Miter, run: Bits, agreeing: int) -> Bits:
+def _without_detours(miter: Miter, run: Bits, agreeing: int, seconds: float) -> Bits:
     """Leave out stretches of cycles, ever shorter ones, where the two part all the same."""
-    deadline, length = time.monotonic() + budgets.QUIETING_SECONDS, len(run)
+    deadline, length = time.monotonic() + seconds, len(run)
     while length := length // 2:
         for begin in reversed(range(1, len(run) - length, length)):
             if len(run) - 1 <= agreeing or time.monotonic() > deadline:
@@ -74,7 +80,7 @@ def _without_detours(miter: Miter, run: Bits, agreeing: int) -> Bits:
     return run
 
 
-def _quietened(miter: Miter, run: Bits) -> Bits:
+def _quietened(miter: Miter, run: Bits, seconds: float) -> Bits:
     """With the inputs that do not matter at 0, and the resets inactive."""
     system, every = miter.system, range(miter.circuit.inputs)
     rest = np.zeros(len(every), dtype=bool)
@@ -85,7 +91,7 @@ def _quietened(miter: Miter, run: Bits) -> Bits:
     demand = Demand(
         system.simulator, miter.trace(run), {i: i for i in every}, (), {len(run) - 1: [miter.parted]}
     )
-    deadline = time.monotonic() + budgets.QUIETING_SECONDS
+    deadline = time.monotonic() + seconds
     quiet = miter.until_parted(
         minimise(run, rest, ports, len(run), [demand], budgets.QUIETING_STEPS, deadline)
     )

@@ -114,12 +114,12 @@ class Prover(Explorer):
         for rung in rungs:
             await self._climb(cubes, rung, line)
 
-    async def attempt_at_once(self, attempts: Iterable[tuple[Sequence[Cube], Method, float]]) -> None:
+    async def attempt_at_once(
+        self, attempts: Iterable[tuple[Sequence[Cube], Method, float]], line: str = "sweep"
+    ) -> None:
         """Make some attempts side by side. The pool gets their traces in an order that is always the same."""
         found = await in_order(
-            self._ask(
-                batch, method, self._budget(seconds, 0, len(batch)), "sweep", int(method is Method.QUICK)
-            )
+            self._ask(batch, method, self._budget(seconds, 0, len(batch)), line, int(method is Method.QUICK))
             for cubes, method, seconds in attempts
             for batch in _in_batches(self.ledger.still_open(cubes))
         )

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import asyncio
+from itertools import islice
 
 from start_engine import budgets
+from start_engine.candidates.hints import Hints
+from start_engine.candidates.relations import Relations
 from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube, CubeIndex, cube_of
 from start_engine.proof.prove import Method
@@ -16,7 +19,8 @@ from start_engine.search.widening import prove_and_widen
 
 
 class ReferenceGenerator:
-    def __init__(self, design: Prover, reference: Prover, pairing: Pairing) -> None:
+    def __init__(self, design: Prover, reference: Prover, pairing: Pairing, hints: Hints) -> None:
+        self._hints = hints
         self._design = design
         self._reference = reference
         self._pairing = pairing
@@ -25,8 +29,30 @@ class ReferenceGenerator:
 
     async def run(self) -> None:
         self._design.workers.shares["reference"] = 2
+        await self._lost_relations()
         await together(self._seek_differences(), self._contrast_while_it_pays())
         await self._contrast_while_it_pays()
+
+    async def _lost_relations(self) -> None:
+        """Relations in the control that the design has kept to so far, and the reference has not."""
+        design, theirs, pairing = self._design, self._reference.pool, self._pairing
+        relations = Relations(design.pool, self._hints)
+        for groups in (relations.pairs(), relations.triples()):
+            broken: dict[Cube, int] = {}
+            for group in islice(groups, budgets.COMPARED_GROUPS):
+                translated = ((cube, pairing.cube(cube)) for cube in group if pairing.matches(cube))
+                broken |= {
+                    cube: seen for cube, other in translated if other and (seen := theirs.where(other))
+                }
+                await asyncio.sleep(0)
+            # What the reference does often is least likely to be missing here by chance.
+            likeliest = sorted(broken, key=lambda cube: -broken[cube].bit_count())[
+                : budgets.REFERENCE_GUESSES * 4
+            ]
+            ways = dict.fromkeys(theirs.earliest(broken[cube]) for cube in likeliest)
+            await design.follow([pairing.reverse.trace(theirs.trace(sample)) for sample in ways])
+            lost = design.ledger.admit(likeliest, "reference")
+            await design.attempt_at_once([(lost, Method.CONTROL, budgets.CONTROL_SECONDS)], "reference")
 
     async def _seek_differences(self) -> None:
         """Ask ABC where the two part, which random inputs may never show, and run that on both sides."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-from collections.abc import Awaitable, Iterable
+from collections.abc import Awaitable, Callable, Iterable
 from typing import TypeVar
 
 Result = TypeVar("Result")
@@ -29,8 +29,15 @@ async def together(*lines: Awaitable[object], until: str = asyncio.FIRST_EXCEPTI
         await asyncio.gather(*tasks, return_exceptions=True)
 
 
-async def in_order(jobs: Iterable[Awaitable[Result]]) -> list[Result]:
+async def in_order(
+    jobs: Iterable[Awaitable[Result]], on_result: Callable[[Result], None] = lambda _result: None
+) -> list[Result]:
     """Run jobs side by side, and give their results in their own order, whichever ended first."""
     tasks = [asyncio.ensure_future(job) for job in jobs]
-    await together(*tasks)
+
+    async def hand_over() -> None:
+        for task in tasks:
+            on_result(await task)
+
+    await together(*tasks, hand_over())
     return [task.result() for task in tasks]
