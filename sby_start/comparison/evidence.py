@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import tempfile
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,7 +15,7 @@ from sby_start.report.folder import names_for_test, write_result
 from sby_start.report.records import BeTest
 from sby_start.testbench import Waveform, write_testbench, write_vcd
 from sby_start.testbench.expression import number
-from sby_start.testbench.verilog import clock_caveat
+from sby_start.testbench.verilog import SparePort, clock_caveat
 from start_engine.equivalence.miter import View
 from start_engine.equivalence.witness import Witness
 from yosys_scripts.symbols import Symbols
@@ -60,8 +59,9 @@ def save_evidence(matching: Matching, witness: Witness, options: HuntOptions) ->
                 since=witness.output.cycle,
                 failure=failure,
                 purpose=_PURPOSE,
+                spare_ports=_unshared_ports(matching),
+                woken=_woken(matching),
             )
-            drafts[testbench].write_bytes(_completed(drafts[testbench].read_bytes(), matching))
         for name in (name for name in names if drafts[name].exists()):
             write_result(options.output, name, drafts[name].read_bytes())
     record = BeTest("exposing", waveform.cycles, waveform=dump, stimulus=stimulus, caveat=caveat)
@@ -119,52 +119,35 @@ def _caveat(matching: Matching, witness: Witness) -> str | None:
     return " ".join(filter(None, caveats)) or None
 
 
-def _completed(testbench: bytes, matching: Matching) -> bytes:
-    """With the lines that only a test of two versions needs."""
-    module, instance, end = b"module sby_start_testbench;\n", b" dut (\n", b"endmodule\n"
-    if wires := "".join(_unshared_ports(matching)):
-        has_more = not matching.ours.inputs.keys().isdisjoint(matching.theirs.inputs)
-        testbench = testbench.replace(module, module + wires.encode(), 1)
-        testbench = testbench.replace(instance, instance + (b"    .*,\n" if has_more else b"    .*\n"), 1)
-    return testbench.removesuffix(end) + "".join(_waking(matching)).encode() + end
-
-
-def _unshared_ports(matching: Matching) -> Iterable[str]:
+def _unshared_ports(matching: Matching) -> list[SparePort]:
     """An input that only one version has is held at 0 through `.*`, so that one text compiles with both."""
     ours, theirs = matching.ours, matching.theirs
     if ours.inputs.keys() == theirs.inputs.keys():
-        return ()
+        return []
     shared = ours.inputs.keys() & theirs.inputs.keys()
-    wires = {}
+    ports = {}
     for side in (ours, theirs):
         for port in (*side.symbols.inputs, *side.symbols.outputs):
             if port.name not in shared:
-                held = " = 0" if port.name in side.inputs and not port.inout else ""
-                wires[port.name] = f"  wire [{len(port.bits) - 1}:0] {port.path or port.name}{held};\n"
-    return wires.values()
+                is_held = port.name in side.inputs and not port.inout
+                ports[port.name] = SparePort(port.path or port.name, len(port.bits), is_held)
+    return list(ports.values())
 
 
-def _waking(matching: Matching) -> Iterator[str]:
+def _woken(matching: Matching) -> list[str]:
     """A short run may end before an `always @*` that reads only initialised registers has ever run.
 
     To flip a register and flip it back is harmless where none is a clock or an asynchronous reset.
     """
     ours, theirs = matching.ours.model, matching.theirs.model
     for side in (ours, theirs):
-        if (
-            side.symbols.multiclock
-            or max(side.system.state, default=0) >> 1 >= side.system.circuit.first_gate
-        ):
-            return
+        has_gated_state = max(side.system.state, default=0) >> 1 >= side.system.circuit.first_gate
+        if side.symbols.multiclock or has_gated_state:
+            return []
     registers = [ours.registers[ours.index_of[name]] for name in matching.registers]
-    woken = [
+    return [
         each.path or each.name
         for each in registers
         if not (each.memory or UNNAMED_BLOCK.search(each.name))
         and not (each.unset and theirs.registers[theirs.index_of[each.name]].unset)
     ]
-    if woken:
-        yield "\n  // To Icarus an initial value is no change, so this starts each `always @*`.\n"
-        yield "`ifdef __ICARUS__\n  reg spare;\n  initial #5 repeat (2) begin\n"
-        yield from (f"    {{spare, dut.{path}}} = ~dut.{path};\n" for path in woken)
-        yield "  end\n`endif\n"

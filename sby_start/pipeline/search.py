@@ -43,9 +43,10 @@ class Search:
         self.schedule = Schedule(
             prover, hints, generators, options.strategy, options.depth, options.seed, bookmark
         )
+        self._can_settle = "sweep" in generators or not generators  # No other generator settles the states.
         self.settled_seconds: float | None = None
         self.ended_early = False
-        self._past_settling = asyncio.Event()
+        self._past_settling, self._reference_explored = asyncio.Event(), asyncio.Event()
         for cube, origin in start.proved:
             prover.ledger.record_proof(cube, origin)
         for word, literals, origin in start.signals:
@@ -63,9 +64,10 @@ class Search:
     async def _settle_then_go_on(self, facts: Callable[[], Sequence[Fact]]) -> None:
         await self.schedule.settle(*self.finders.proposers())
         await self.finders.settle()
-        await self._judge.settle(facts())
         self._past_settling.set()
-        if "sweep" in self._generators or not self._generators:  # No other generator settles the states.
+        await self._reference_explored.wait()
+        await self._judge.settle(facts())
+        if self._can_settle:
             self.settled_seconds = round(self._clock.elapsed, 3)
             self.ended_early = not self._wants_more()
         if not self.ended_early:
@@ -78,11 +80,14 @@ class Search:
         return bool(not options.end_when_settled or options.resume or hinted)
 
     async def _search_the_reference(self) -> None:
-        if reference := self._judge.reference:
+        reference = self._judge.reference
+        if reference:
             patience = budgets.REFERENCE_WAITS * self._prover.seconds_left
-            await together(explore(reference.prover), wait_at_most(self._past_settling, patience))
-            if "reference" in self._generators:
-                await ReferenceGenerator(self._prover, reference.prover, reference.pairing, self._hints).run()
+            await together(reference.prover.wander(), wait_at_most(self._past_settling, patience))
+            await explore(reference.prover)
+        self._reference_explored.set()
+        if reference and "reference" in self._generators:
+            await ReferenceGenerator(self._prover, reference.prover, reference.pairing, self._hints).run()
 
     def gap(self, *, timed_out: bool) -> str | None:
         """Why this search could have missed an unwanted finding that it was asked to look for."""
@@ -96,7 +101,7 @@ class Search:
 
     def left_open(self) -> Iterator[str]:
         ledger, named = self._prover.ledger, self._design.words
-        if not self._past_settling.is_set():
+        if self.settled_seconds is None and self._can_settle:
             yield "the hunt ended before all that could rank high or medium had been tried"
         if undecided := ledger.still_open(list(ledger.open)):
             words = {word for cube in undecided for word in self._design.system.words_of(cube)}

@@ -63,6 +63,15 @@ class _PowerUp:
     value: int
 
 
+@dataclass(frozen=True)
+class SparePort:
+    """One that is connected by its name, if the design has it."""
+
+    spelling: str
+    width: int
+    is_held: bool
+
+
 def write_testbench(
     path: Path,
     design: Design,
@@ -80,12 +89,14 @@ def write_testbench(
     since: int = 0,
     failure: str = "",
     purpose: str = "",
+    spare_ports: Sequence[SparePort] = (),
+    woken: Sequence[str] = (),
 ) -> None:
     """With `reference`, the symbols of the corrected design, it names only what both designs have.
 
     `home` is where the file will be kept, if not at `path`. Icarus may be asked for names, for `seconds`.
     It watches from the step `since`. With a `failure`, a Verilog condition, it fails when that is true.
-    `purpose` says what it does, if its kind does not.
+    `purpose` says what it does, if its kind does not. The `woken` registers are flipped and flipped back.
     """
     context = harness(symbols, waveform, init, reference, seconds)
     if any(
@@ -94,6 +105,8 @@ def write_testbench(
         context["defines"] = symbols.defines
     context |= {
         "title": title,
+        "spare_ports": spare_ports,
+        "woken": woken,
         "kind": kind,
         "caveat": caveat,
         "forced_clock": _forced_clock(symbols, reference),
@@ -162,6 +175,7 @@ def harness(
     power_up = _power_up(symbols, other, waveform, init)
     return {
         "scopes": scopes,
+        "spare_ports": (),
         "symbols": symbols,
         "steps": waveform.steps,
         "cycles": waveform.cycles,

@@ -54,19 +54,11 @@ class Step:
     def sealed(self, values: Values) -> list[Word]:
         """The words that keep their values with no circle of waiting: each needs only those before it."""
         sealed: list[Word] = []
-        while more := self._keeping(values, [word for word in values if word not in sealed], sealed):
+        pending = self.inductive(values)
+        while more := [word for word in pending if self.keeps(values, word, sealed)]:
             sealed += more
+            pending = [word for word in pending if word not in more]
         return sealed
-
-    def _keeping(self, values: Values, words: list[Word], given: list[Word]) -> list[Word]:
-        """Those of the words of which `keeps` is true. One answer mostly shows a way out for several."""
-        frames, fixed = self._frames, [*self._running, *self._inside(values, given, 0)]
-        sides = zip(words, self._inside(values, words, 0), self._inside(values, words, 1), strict=True)
-        leaves = {word: frames.both(before, -after) for word, before, after in sides}
-        while answer := frames.solve([*fixed, -frames.all_of(-each for each in leaves.values())]):
-            model = frames.model()
-            leaves = {word: each for word, each in leaves.items() if each not in model}
-        return [] if answer is None else list(leaves)
 
     def support(self, values: Values, word: Word, among: Sequence[Word]) -> list[Word]:
         """The word, and few of the inductive words `among`, such that these are inductive by themselves."""
