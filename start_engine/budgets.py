@@ -142,6 +142,10 @@ TRAP_FAILURES = 3
 TRAP_EXCUSES = 2
 """A value that was held on purpose from so many starts is not looked at again in that job."""
 
+# Certificates
+CERTIFIED_RESET_STEPS = 8
+"""So many cycles of the opening reset are described latch by latch. PDR must learn the later ones."""
+
 # Differences
 DIFFERENCE_CYCLES = 48
 """How long after an event its effect is awaited at the outputs: enough for a pipeline or a short frame."""
