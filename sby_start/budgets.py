@@ -32,6 +32,10 @@ COMPARED_WAYS = 3
 """Runs to an event after which the outputs of the two designs are compared."""
 SIGNALS_SHARE, TRAPS_SHARE = 0.5, 0.4
 """Of the workers' time, where the sweep of the registers has 2. Its proofs are the lemmas of all others."""
+CERTIFYING = ((2.0, 0.25), (0.25, 0.08))
+"""For the findings that are shown, and for the rest: the least seconds, and the share of the search's."""
+CHECKED_GATES = 5 * 10**7
+"""In all cycles of a run that is certified. The checker simulates some 10 million a second."""
 MOST_MACHINES = 24
 """So many state machines are drawn, those nearest the top first. More would crowd the page."""
 MACHINE_RUNS, MACHINE_CYCLES = 1024, 16

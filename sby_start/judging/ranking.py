@@ -10,7 +10,7 @@ from sby_start.judging.verdicts import Verdicts
 from sby_start.kinds.fact import Fact, Notes
 from sby_start.kinds.lost_values import LostValues
 from sby_start.kinds.rules import HIGH, MEDIUM, Score
-from sby_start.report.records import VERDICTS, Finding, Verdict
+from sby_start.report.records import VERDICTS, Finding, Priority, Verdict
 
 _CAUSE_MARGIN = 15
 """A fact is folded only under a lost state that scores nearly as high. A harmless one would hide it."""
@@ -31,6 +31,10 @@ class Judged:
     cause: str | None = None
     symptom: Judged | None = None
     """For a line at fault, the best of the lost values that follow from it."""
+
+    @property
+    def priority(self) -> Priority:
+        return "high" if self.verdict == "unwanted" else self.score.priority
 
 
 class Ranking:
@@ -96,7 +100,7 @@ class Ranking:
             cubes=fact.patterns,
             source=tuple(dict.fromkeys(lines)),
             testbench=notes.testbench,
-            priority="high" if judged.verdict == "unwanted" else judged.score.priority,
+            priority=judged.priority,
             reason=judged.score.reason,
             verdict_reason=judged.verdict_reason,
             guards=notes.guards,

@@ -13,12 +13,13 @@ from functools import cached_property, lru_cache, partial
 from sby_start import budgets
 from sby_start.design.model import DesignModel
 from sby_start.design.reference import Reference
-from sby_start.kinds.fact import Fact, Notes, Test, digest, note_difference, numbered
+from sby_start.kinds.fact import Fact, Grounds, Notes, Test, digest, note_difference, numbered
 from sby_start.kinds.finder import BaseFinder, depth_of
 from sby_start.kinds.lost_values import MAY_BE_DEEP, LostValues
 from sby_start.kinds.rules import Rules, Score, switchers
 from sby_start.options import HuntOptions
 from sby_start.report.records import Finding
+from start_engine.certify.claims import never
 from start_engine.circuit.aig import FALSE
 from start_engine.cubes import Cube
 from start_engine.proof.screen import screen
@@ -115,6 +116,10 @@ class DeadArm(Fact):
             keeps=[design.literal(arm.taken) for arm in around],
             subjects=around[0].steers[:_SHOWN_STEERED],
         )
+
+    def grounds(self) -> Grounds:
+        """An arm does not run during the opening reset either."""
+        return Grounds([never([self.design.literal(arm.taken)]) for arm in self._arms], copies=self.dead)
 
     def counterparts(self, reference: Reference) -> list[Cube]:
         """Those of the statement that does the same. A fix may have changed its line and its condition."""

@@ -14,6 +14,7 @@ from sby_start.design.model import DesignModel
 from sby_start.design.reference import Reference
 from sby_start.kinds.rules import Score
 from sby_start.report.records import BeTest, Kind, Origin, Pattern, TestKind
+from start_engine.certify.claims import Never, never_counted
 from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from yosys_scripts.symbols import Location
@@ -46,6 +47,22 @@ class Test:
     """Literals of the circuit whose values it is about: where the tail starts, or else in the last cycle."""
     subjects: Sequence[str] = ()
     """The registers that its waveform is about, beside those that are watched."""
+
+
+@dataclass(frozen=True)
+class Grounds:
+    """What a certificate must show."""
+
+    claims: Sequence[Never] = ()
+    """They hold from power-up. With a run, they hold from its end for as long as no reset comes."""
+    run: Trace | None = None
+    event: Never = ()
+    """With a run and no claims, the literals that are true in its last cycle."""
+    helpers: Sequence[Never] | None = None
+    """Guesses that may help to prove claims about one run. With none, they must be inductive as they are."""
+    copies: tuple[int, ...] = ()
+    """The places of its arms or overflows among those of the symbols."""
+    stuck: Pattern | None = None
 
 
 @dataclass
@@ -132,6 +149,9 @@ class Fact(ABC):
     def test(self) -> Test | None:
         """A run of the design that shows it. Judging finds those for lost values."""
         return None
+
+    def grounds(self) -> Grounds:
+        return Grounds([never_counted(self.design.system, cube) for cube in self.cubes])
 
     def counterparts(self, reference: Reference) -> list[Cube]:
         """The cubes to ask the reference about."""

@@ -13,12 +13,13 @@ from functools import cached_property
 from sby_start import budgets
 from sby_start.design.model import DesignModel
 from sby_start.design.reference import Reference
-from sby_start.kinds.fact import Fact, Notes, Test, digest, note_difference, numbered
+from sby_start.kinds.fact import Fact, Grounds, Notes, Test, digest, note_difference, numbered
 from sby_start.kinds.finder import BaseFinder
 from sby_start.kinds.lost_values import LostValues
 from sby_start.kinds.rules import Rules, Score
 from sby_start.options import HuntOptions
 from sby_start.report.records import Finding
+from start_engine.certify.claims import never
 from start_engine.cubes import Cube
 from start_engine.reach.pool import Pool
 from start_engine.search.prover import Prover
@@ -75,6 +76,13 @@ class DroppedValue(Fact):
         purpose = f"In its last cycle the value is dropped: {first.cause}. "
         purpose += "No signal shows that, so it always fails there."
         return replace(test, since=len(trace) - 1, failure="1'b1", purpose=purpose)
+
+    def grounds(self) -> Grounds:
+        design, first = self.design, self.copies[0]
+        (trace,) = self.pool.ways_to([design.condition(first.happens)], 1)
+        event = never((design.system.counted, design.literal(first.happens)))
+        run = trace.first(len(trace) - 1).followed_by(trace.inputs[-1:])
+        return Grounds(run=run, event=event, copies=(design.symbols.overflows.index(first),))
 
     def counterparts(self, reference: Reference) -> list[Cube]:
         """Every overflow of the same target."""

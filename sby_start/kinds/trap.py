@@ -5,6 +5,7 @@ The source has a way out, but what it waits for is in turn waiting. See `start_e
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -14,13 +15,14 @@ from sby_start import budgets
 from sby_start.design.model import DesignModel, named_values
 from sby_start.design.reference import Reference
 from sby_start.design.wording import describe
-from sby_start.kinds.fact import Fact, Notes, Test, digest, finding_id, note_difference
+from sby_start.kinds.fact import Fact, Grounds, Notes, Test, digest, finding_id, note_difference
 from sby_start.kinds.finder import BaseFinder
 from sby_start.kinds.rules import Rules, Score
 from sby_start.options import HuntOptions
 from sby_start.report.records import Finding, Pattern
 from start_engine import budgets as search_budgets
 from start_engine.candidates.traps import Controls, Trap, exits_of, find_traps, trap_starts
+from start_engine.certify.claims import Never, never
 from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
 from start_engine.proof.prove import Method
@@ -110,6 +112,15 @@ class Hang(Fact):
             keeps=system.circuit.latch_literals if trap.states is None else trapped,
             subjects=list(self.after),
         )
+
+    def grounds(self) -> Grounds:
+        def kept(bits: Iterable[int]) -> list[Never]:
+            return list(dict.fromkeys(never([self.design.system.literal(-bit)]) for bit in bits))
+
+        trap = self.trap
+        helpers = None if trap.states else kept(sorted(trap.frozen))
+        stuck = self.design.pattern(trap.value)
+        return Grounds(kept(trap.states or trap.value), self.way_in, helpers=helpers, stuck=stuck)
 
     async def contrast(self, reference: Reference, notes: Notes) -> None:
         """Give the reference the same run, and ask ABC for a way out from where that leaves it."""

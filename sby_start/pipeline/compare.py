@@ -20,7 +20,7 @@ from start_engine.errors import JobLost, ToolError
 
 _SHARE = 0.4
 """Of the time for searching. What is decided is mostly decided at once, and leaves the rest to the hunt."""
-_SHARE_WITH_FIRST = 0.15
+_SHARE_WITH_FIRST, _SECONDS_WITH_FIRST = 0.15, 3.0
 """`--first` asks for a finding, and soon."""
 
 
@@ -48,7 +48,8 @@ def ends_hunt(comparison: Comparison, options: HuntOptions, design: DesignModel)
 
 
 async def _search(matching: Matching, options: HuntOptions, judge: Judge, clock: Clock) -> Answer:
-    seconds = (clock.search_end - time.monotonic()) * (_SHARE_WITH_FIRST if options.first else _SHARE)
+    left = clock.search_end - time.monotonic()
+    seconds = min(_SHARE_WITH_FIRST * left, _SECONDS_WITH_FIRST) if options.first else _SHARE * left
     job = partial(decide, matching.pair(), seconds, options.seed)
     decisions: list[Decision] = []
 

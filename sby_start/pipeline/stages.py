@@ -5,8 +5,11 @@ from __future__ import annotations
 import asyncio
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Literal
 
+from sby_start.certificate.files import write_certificate
+from sby_start.certificate.issuer import Issuer
 from sby_start.design.model import DesignModel
 from sby_start.judging.judge import Judge
 from sby_start.kinds.fact import Fact
@@ -36,6 +39,7 @@ class Stages:
         checkpoint: Checkpoint,
         warnings: Sequence[str],
         on_progress: Callable[[Report], None],
+        certifying: bool = True,
     ) -> None:
         self._options = options
         self._design = design
@@ -46,6 +50,7 @@ class Stages:
         self._prover = prover = judge.prover
         self._search = Search(options, design, judge, clock, checkpoint)
         self._finders = self._search.finders
+        self._issuer, self._certifying = Issuer(prover), certifying
         self._facts: list[Fact] = []
         self._findings: tuple[Finding, ...] = ()
         self._machines: tuple[Machine, ...] = ()
@@ -69,7 +74,12 @@ class Stages:
         for kind in self._finders.started if self._finders.settled and ended != "first" else ():
             judge.note_unused_waivers(kind, self._facts)
         self._machines = judge.machines(self._facts, clock.writing_end)
-        self._findings = judge.conclude(self._facts, clock.writing_end)
+        if self._certifying:
+            self._warnings = (*self._warnings, *write_certificate(self._issuer, self._options.output))
+        self._findings = tuple(
+            replace(finding, certified=finding.id in self._issuer.certified)
+            for finding in judge.conclude(self._facts, clock.writing_end)
+        )
         if clock.interrupted:
             return self._report("interrupted")
         failure = self._failure(ended)
@@ -100,7 +110,11 @@ class Stages:
                 self._prover.troubles.warn(_UNJUDGED)
         ranking = self._judge.rank(self._facts)
         wanted_now = [judged.fact for judged in ranking if ended != "first" or judged.verdict == "unwanted"]
+        to_certify = ranking if self._certifying else ()
+        shown = [judged.fact for judged in to_certify if judged.priority != "low"]
+        others = [judged.fact for judged in to_certify if judged.priority == "low"]
         await together(
+            self._issuer.certify(shown, others, self._clock.elapsed, self._clock.review_end),
             self._judge.explain(wanted_now, self._clock.review_end, briefly=self._search.ended_early),
             self._judge.test_waivers(),
         )

@@ -61,7 +61,9 @@ async def _hunt_in_reference(
         try:
             if await clock.stage(theirs.start_pools(), clock.search_end) != "exhausted":
                 return None, theirs
-            stages = Stages(options, reference, theirs, clock, Checkpoint(""), (), lambda _report: None)
+            stages = Stages(
+                options, reference, theirs, clock, Checkpoint(""), (), lambda _: None, certifying=False
+            )
             return await stages.run(), theirs
         except (InputError, ToolError):
             return None, theirs

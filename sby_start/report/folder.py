@@ -13,6 +13,7 @@ from itertools import count
 from pathlib import Path
 from typing import IO
 
+from sby_start.checker.certificate import FOLDER as CERTIFICATES
 from sby_start.files import UNFINISHED, encoded, set_aside, write_atomically
 from sby_start.report.journal import JOURNAL, Journal, record
 from start_engine.errors import InputError
@@ -40,7 +41,7 @@ def check_usable(folder: Path) -> None:
     """Refuse a folder that cannot take results, without touching it."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file; name a folder for the results with -o")
-    in_the_way = [name for name in (TESTS, WORK) if not (folder / name).is_dir()]
+    in_the_way = [name for name in (TESTS, WORK, CERTIFICATES) if not (folder / name).is_dir()]
     if not (folder / _MARKER).is_file():
         in_the_way += [*_FIXED_NAMES, WORK, *_test_names(folder)]
     for path in (folder / name for name in in_the_way):
@@ -68,19 +69,35 @@ def make_room(folder: Path, *, keep: bool = False, needed: Sequence[str] = _FIXE
 
     Returns a warning for each file of the user's that had a `needed` name, and has been renamed.
     """
-    for place in (folder, folder / TESTS, folder / WORK):
+    for place in (folder, folder / TESTS, folder / WORK, folder / CERTIFICATES):
         for draft in place.glob(UNFINISHED):
             draft.unlink()
     if not (folder / JOURNAL).exists():
         _adopt(folder)
     journal = Journal(folder)
-    theirs = [name for name in needed if os.path.lexists(folder / name) and not journal.vouches_for(name)]
-    warnings = [set_aside(folder / name) for name in theirs]
+    warnings = _set_aside_theirs(folder, journal, needed)
     if not keep:
-        for name in filter(journal.vouches_for, (*_FIXED_NAMES, *_test_names(folder))):
-            (folder / name).unlink()
+        _remove_ours(folder, journal, (*_FIXED_NAMES, *_test_names(folder), *_certificate_names(folder)))
         (folder / JOURNAL).unlink(missing_ok=True)
     return warnings
+
+
+def make_room_for_certificate(folder: Path, needed: Sequence[str]) -> list[str]:
+    """The same for the certificate alone, which a resumed hunt replaces."""
+    journal = Journal(folder)
+    warnings = _set_aside_theirs(folder, journal, needed)
+    _remove_ours(folder, journal, _certificate_names(folder))
+    return warnings
+
+
+def _set_aside_theirs(folder: Path, journal: Journal, names: Sequence[str]) -> list[str]:
+    theirs = [name for name in names if os.path.lexists(folder / name) and not journal.vouches_for(name)]
+    return [set_aside(folder / name) for name in theirs]
+
+
+def _remove_ours(folder: Path, journal: Journal, names: Sequence[str]) -> None:
+    for name in filter(journal.vouches_for, names):
+        (folder / name).unlink()
 
 
 def write_result(folder: Path, name: str, content: str | bytes) -> None:
@@ -104,6 +121,10 @@ def names_for_test(folder: Path, key: str) -> tuple[str, ...]:
 
 def _test_names(folder: Path) -> list[str]:
     return [f"{TESTS}/{path.name}" for path in (folder / TESTS).glob("*") if _TEST_NAME.fullmatch(path.name)]
+
+
+def _certificate_names(folder: Path) -> list[str]:
+    return [f"{CERTIFICATES}/{path.name}" for path in (folder / CERTIFICATES).glob("*")]
 
 
 def _adopt(folder: Path) -> None:

@@ -73,6 +73,8 @@ class Finding:
     kind: Kind = "state"
     after: Pattern | None = None
     """For a trap, the states that have no way out. The register that is stuck comes first."""
+    certified: bool = False
+    """Whether the folder's certificate proves it."""
 
 
 @dataclass(frozen=True)
