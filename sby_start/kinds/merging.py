@@ -173,6 +173,8 @@ class Merger:
         if not whole.cubes or not all(whole.cubes):  # Open cubes can add up to everything.
             return []
         constants = named_values(design.words[group.words[0]]) if len(group.words) == 1 else ()
+        if len(group.words) > 1:
+            awaited = self._wholly_denied(awaited, whole.cubes)
         mentioned = (*(value_cube(word, value) for value in constants), *awaited)
         named = [cube for cube in mentioned if covers(whole.cubes, cube)]
         if depth is not None and len(whole.cubes) > _MOST_UNPROVED and not named:
@@ -188,6 +190,12 @@ class Merger:
         narrow = len({abs(bit) for cube in named for bit in cube}) <= NARROW
         rest = simplify(subtract(whole.cubes, named)) if narrow else whole.cubes
         return [replace(named_part, copies=(simplify(named),)), replace(whole, copies=(rest,))]
+
+    def _wholly_denied(self, awaited: Mapping[Cube, int], lost: Sequence[Cube]) -> dict[Cube, int]:
+        """A relation that bars just one of several ways to meet a condition is not what that waits for."""
+        enabling = self._ledger.enabling
+        denied = {each for each in set(awaited.values()) if all(covers(lost, way) for way in enabling[each])}
+        return {cube: condition for cube, condition in awaited.items() if condition in denied}
 
     def _fold_exclusions(self, facts: list[LostValues]) -> list[LostValues]:
         """Flags that exclude each other in pairs become one fact for each clique, found greedily."""
