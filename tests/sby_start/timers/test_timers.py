@@ -29,6 +29,13 @@ def group_of(report):
     return {each.never: each for each in (first.finding, *first.consequences)}
 
 
+def first_unwanted(report):
+    """Which sign of the bug stops the hunt depends on the order in which they are proved."""
+    lost = next(each for each in report.findings if each.verdict == "unwanted")
+    assert lost.be_test.kind == "exposing"
+    return lost
+
+
 @pytest.mark.parametrize(("name", "down"), [("boot.v", 0), ("debounce.v", 1)])
 def test_a_correct_design_leaves_no_open_suspect(tmp_path, name, down):
     report = hunted(tmp_path, HERE / name, DOWN=down)
@@ -42,18 +49,15 @@ def test_a_bug_behind_a_timer_is_first(tmp_path):
 
 
 def test_the_reference_is_followed_past_its_timer(tmp_path):
-    lost = group_of(hunted(tmp_path, with_bug(tmp_path, "boot.v"), (HERE / "boot.v",), DOWN=1))[
-        "state == SERVE"
-    ]
+    lost = first_unwanted(hunted(tmp_path, with_bug(tmp_path, "boot.v"), (HERE / "boot.v",), DOWN=1))
     stored = Waveform.load(tmp_path / "out" / lost.be_test.stimulus)
-    assert (lost.verdict, lost.be_test.kind) == ("unwanted", "exposing")
     assert stored.cycles == lost.be_test.cycles > 9 * 10**8 and stored.steps < 10_000
 
 
 @needs_icarus
 def test_a_testbench_waits_in_a_loop(tmp_path):
     buggy, fixed = with_bug(tmp_path, "boot.v"), HERE / "boot.v"
-    lost = group_of(hunted(tmp_path, buggy, (fixed,), DELAY=70_000))["state == SERVE"]
+    lost = first_unwanted(hunted(tmp_path, buggy, (fixed,), DELAY=70_000))
     testbench = tmp_path / "out" / lost.testbench
     runs = [simulate("icarus", testbench, [design], tmp_path / "run") for design in (buggy, fixed)]
     assert [run.passed for run in runs] == [False, True]
