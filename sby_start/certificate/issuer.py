@@ -36,18 +36,22 @@ class Issuer:
         self.invariant: dict[Never, None] = {}
         """The union of inductive invariants is one too."""
         self.certified: dict[str, Certified] = {}
+        self.seconds = 0.0
 
     async def certify(
         self, leading: Sequence[Fact], others: Sequence[Fact], elapsed: float, deadline: float
     ) -> None:
         """The `leading` facts have more patience. It grows with the time that the search has taken."""
-        jobs = []
+        began, jobs = time.monotonic(), []
         for facts, (least, share) in zip((leading, others), budgets.CERTIFYING, strict=True):
-            seconds = min(max(least, share * elapsed), 0.7 * (deadline - time.monotonic()))
+            seconds = min(max(least, share * elapsed), 0.7 * (deadline - began))
             cases = [Certified(fact, fact.grounds()) for fact in facts if fact.depth is None]
             jobs.append(self._from_power_up([case for case in cases if case.grounds.run is None], seconds))
             jobs += (self._with_run(case, seconds) for case in cases if case.grounds.run is not None)
-        await together(*jobs)
+        try:
+            await together(*jobs)
+        finally:
+            self.seconds = time.monotonic() - began
 
     async def _from_power_up(self, cases: Sequence[Certified], seconds: float) -> None:
         claims = [claim for case in cases for claim in case.grounds.claims]

@@ -190,6 +190,7 @@ class Stages:
                 first_proof_seconds=self._first_proof,
                 given_up=self._prover.troubles.given_up,
                 settled_seconds=self._search.settled_seconds,
+                certifying_seconds=round(self._issuer.seconds, 3),
             ),
             warnings=(*self._warnings, *self._judge.warnings()),
             failure=failure,

@@ -69,9 +69,8 @@ def proof(finding: Finding) -> str:
     if finding.status == "bounded":
         depth = f"holds for {count(finding.depth, 'cycle')}" if finding.depth else "was not refuted in time"
         return f"not proved: {depth}"
-    if finding.kind in _SHOWN_BY_A_RUN:
-        return _SHOWN_BY_A_RUN[finding.kind]
-    return "proved for any power-up" if finding.any_power_up else "proved"
+    proved = "proved for any power-up" if finding.any_power_up else "proved"
+    return _SHOWN_BY_A_RUN.get(finding.kind, proved) + ("; certified" if finding.certified else "")
 
 
 def be_test(test: BeTest) -> str:

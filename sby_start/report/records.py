@@ -159,6 +159,7 @@ class Statistics:
     given_up: int = 0
     """Jobs whose worker or ABC died each time that they were run."""
     settled_seconds: float | None = None
+    certifying_seconds: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import pytest
 from sby_start.design.model import DesignModel
 from sby_start.pipeline.checkpoint import load_source
 from tests.sby_start.kinds.completing import complete
-from tests.sby_start.pipeline.hunting import hunted, written
+from tests.sby_start.pipeline.hunting import command, hunted, written
 from tests.start_engine.circuits import evaluate
 from yosys_scripts.symbols import Overflow
 
@@ -79,7 +79,8 @@ def test_the_findings_are_those_of_explicit_search(tmp_path, monkeypatch, seed):
     def runs(arm, among):
         return any(value(design.literal(arm.taken)) for value in among)
 
-    assert {each.status for each in report.findings} == {"proved"}
+    assert {(each.status, each.certified) for each in report.findings} == {("proved", True)}
+    command(tmp_path, "verify out", exits=0)
     lost = [design.cube(pattern, "output") for each in found("output") for pattern in each.cubes]
     for bits in map("".join, itertools.product("01", repeat=3)):
         is_reported = any(set(cube) <= set(design.cube({"y": bits}, "output")) for cube in lost)
