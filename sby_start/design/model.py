@@ -2,33 +2,29 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from functools import cached_property
 from itertools import accumulate, pairwise
 
 import numpy as np
 
+from sby_start.design.bare_aiger import with_symbols
 from sby_start.design.sources import Source
-from sby_start.options import HuntOptions
 from sby_start.ports import output_words
-from sby_start.report.records import KINDS, Kind, Model, Pattern
+from sby_start.report.records import Kind, Model, Pattern
 from sby_start.testbench import Waveform
 from start_engine.candidates.hints import Guard, Hints
-from start_engine.circuit.aig import TRUE, Circuit
-from start_engine.circuit.aiger import parse_aiger, parse_for_hunt
+from start_engine.circuit.aig import Circuit
+from start_engine.circuit.aiger import parse_aiger
 from start_engine.circuit.simulate import Bits, Trace
 from start_engine.cubes import Cube, cube_of
-from start_engine.errors import InputError
 from start_engine.search.pairing import Pairing
 from start_engine.system import System
-from yosys_scripts.symbols import Location, Port, Property, Register, Symbols
+from yosys_scripts.symbols import Location, Port, Property, Register
 
 _FEW_MEMORY_WORDS = 64
-_OLD_AIGER = "The header is older than AIGER 1.9, so each output is taken as an assert that it stays 0."
 
 
 class DesignModel:
@@ -37,7 +33,7 @@ class DesignModel:
     def __init__(self, source: Source, init: str) -> None:
         self.is_verilog = source.symbols is not None
         if source.symbols is None:
-            circuit, self.symbols = _from_aiger(source)
+            circuit, self.symbols = with_symbols(source)
         else:
             circuit, self.symbols = parse_aiger(source.aiger, source.name), source.symbols
         self.init = init
@@ -213,49 +209,15 @@ class DesignModel:
 
     def words_named(self, names: Iterable[str]) -> tuple[int, ...]:
         """The words of some registers and memories."""
-        return tuple(word for name in names for word in self._words_by_name.get(name, ()))
+        return tuple(word for name in names for word in self.words_by_name.get(name, ()))
 
     @cached_property
-    def _words_by_name(self) -> dict[str, list[int]]:
+    def words_by_name(self) -> dict[str, list[int]]:
         words = defaultdict(list)
         for index, register in enumerate(self.registers):
             for name in filter(None, (register.name, register.memory)):
                 words[name].append(index)
         return dict(words)
-
-    def reachable(self, options: HuntOptions) -> frozenset[int]:
-        """The words that `--reachable` names. A kind that is not looked for would let them pass unseen."""
-        words = self._matching(options.reachable, outputs_too="output" in options.kinds)
-        kinds: dict[int, Kind] = {word: "state" if word < len(self.registers) else "output" for word in words}
-        sought = frozenset(word for word in words if kinds[word] in (options.kinds or KINDS))
-        covered = {self.words[word].name for word in sought}
-        for word in sorted(words):
-            if self.words[word].name not in covered:
-                raise InputError(
-                    f"--reachable names {self.words[word].name}, so add {kinds[word]} to --kinds"
-                )
-        return sought
-
-    def _matching(self, globs: Iterable[str], *, outputs_too: bool) -> frozenset[int]:
-        """The words that globs name. Only `*` and `?` are special, since brackets are indexes.
-
-        A glob that matches a register means no output, unless `outputs_too`.
-        """
-        words: set[int] = set()
-        for glob in globs:
-            pattern = re.compile(re.escape(glob).replace(r"\*", ".*").replace(r"\?", "."))
-            found = self.words_named(filter(pattern.fullmatch, self._words_by_name))
-            if outputs_too or not found:
-                found += tuple(word for name, word in self.outputs.items() if pattern.fullmatch(name))
-            if not found:
-                names = list(self._words_by_name | self.outputs)
-                close = get_close_matches(glob, names, cutoff=0.3) or names[:3]
-                mend = f"try {' or '.join(close)}" if close else "it has none"
-                raise InputError(
-                    f"--reachable {glob}: names no register of {self.symbols.top}, and no output; {mend}"
-                )
-            words.update(found)
-        return frozenset(words)
 
     def hints(self, urgent: frozenset[int]) -> Hints:
         memories = dict.fromkeys(register.memory for register in self.registers if register.memory)
@@ -354,18 +316,3 @@ def cite(statement: Property) -> str:
     """The statement's name, with its line unless the name has it already."""
     line = str(statement.source or "")
     return statement.name if line in statement.name else f"{statement.name} ({line})"
-
-
-def _from_aiger(source: Source) -> tuple[Circuit, Symbols]:
-    """The circuit of a bare AIGER file, with probes and symbols."""
-    circuit, outputs_are_asserts = parse_for_hunt(source.aiger, source.name)
-    leaves = circuit.first_gate - 1
-    symbols = Symbols(
-        top=source.name.stem,
-        registers=tuple(Register(f"l{i}", (circuit.inputs + i,)) for i in range(len(circuit.latches))),
-        counted=leaves,
-        inputs=tuple(Port(f"i{index}", (index,), (index,)) for index in range(circuit.inputs)),
-        assumptions=tuple(Property(f"constraint {index}") for index in range(len(circuit.constraints))),
-        notes=(_OLD_AIGER,) if outputs_are_asserts else (),
-    )
-    return replace(circuit, outputs=(*range(2, 2 * leaves + 2, 2), TRUE)), symbols

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from sby_start import budgets
 from sby_start.design.model import DesignModel
+from sby_start.design.reachable import reachable_words
 from sby_start.design.reference import Reference
 from sby_start.judging import vacuity
 from sby_start.judging.betests import BeTests
@@ -40,7 +41,7 @@ class Judge:
         self._design = design
         self._waivers = waivers
         self.prover = Prover(design.system, workers, deadline, limit=options.time_limit)
-        self._verdicts = Verdicts(design, design.reachable(options), waivers)
+        self._verdicts = Verdicts(design, reachable_words(design, options), waivers)
         self.ranking = Ranking(self._verdicts)
         self.diagnosis = Diagnosis(design, self.prover, self.ranking.notes)
         self.reference = None

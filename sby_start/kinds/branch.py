@@ -6,17 +6,17 @@ that a loop or several instances repeat is one finding, and is suspicious only i
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 
 from sby_start import budgets
 from sby_start.design.model import DesignModel
 from sby_start.design.reference import Reference
-from sby_start.kinds.fact import Fact, Grounds, Notes, Test, digest, note_difference, numbered
+from sby_start.kinds.fact import Fact, Grounds, Notes, Test, note_difference
 from sby_start.kinds.finder import BaseFinder, depth_of
 from sby_start.kinds.lost_values import MAY_BE_DEEP, LostValues
 from sby_start.kinds.rules import Rules, Score, switchers
+from sby_start.kinds.statements import Statement, statements
 from sby_start.options import HuntOptions
 from sby_start.report.records import Finding
 from start_engine.certify.claims import never
@@ -183,33 +183,6 @@ class DeadArm(Fact):
             if holder is not None and not set(self.dead).isdisjoint(design.arms_around(holder)):
                 return True
         return False
-
-
-@dataclass(frozen=True)
-class Statement:
-    """An arm as the source has it."""
-
-    id: str
-    role: str
-    """What it does and where it comes among those that do the same. It leaves out the condition."""
-    copies: tuple[int, ...]
-
-
-@lru_cache(maxsize=2)  # A design and its reference.
-def statements(design: DesignModel) -> list[Statement]:
-    arms = design.symbols.branches
-    copies: defaultdict[tuple[object, ...], list[int]] = defaultdict(list)
-    for index, arm in enumerate(arms):
-        nesting = sum(arms[outer].source == arm.source for outer in design.arms_around(index))
-        copies[arm.source, nesting, arm.form, arm.default, arm.text, arm.condition].append(index)
-    firsts = [arms[each[0]] for each in copies.values()]
-    roles = [f"{arm.text} {sorted(arm.steers)}" for arm in firsts]
-    names = numbered(
-        f"branch {arm.form} {arm.condition} {role}" for arm, role in zip(firsts, roles, strict=True)
-    )
-    totals = Counter(roles)
-    places = [f"{place} of {totals[role]}" for place, role in zip(numbered(roles), roles, strict=True)]
-    return list(map(Statement, map(digest, names), places, map(tuple, copies.values())))
 
 
 class Finder(BaseFinder):

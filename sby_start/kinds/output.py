@@ -10,6 +10,7 @@ from functools import cached_property
 
 from sby_start import budgets
 from sby_start.design.model import DesignModel
+from sby_start.design.reachable import reachable_words
 from sby_start.design.reference import Reference
 from sby_start.kinds.fact import Notes, digest, finding_id
 from sby_start.kinds.lost_values import DEEP, MAY_BE_DEEP, LostValues
@@ -146,7 +147,7 @@ class Finder(ValueFinder):
         if kinds and "state" not in kinds:
             return list(design.outputs.values())
         registers = {tuple(map(system.literal, word)) for word in system.words}
-        named = design.reachable(self.options)
+        named = reachable_words(design, self.options)
         ports = []
         for port in design.outputs.values():
             if port in named or tuple(map(system.literal, system.every_word[port])) not in registers:

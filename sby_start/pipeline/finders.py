@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from sby_start import budgets
 from sby_start.design.model import DesignModel
+from sby_start.design.reachable import reachable_words
 from sby_start.kinds.fact import Fact
 from sby_start.kinds.finder import load_finder
 from sby_start.options import HuntOptions
@@ -26,7 +27,7 @@ class Finders:
         self._options = options
         self._asked_for = set(options.kinds)
         """A hunt that did not get to one of these is no pass."""
-        if any(word >= len(design.registers) for word in design.reachable(options)):
+        if any(word >= len(design.registers) for word in reachable_words(design, options)):
             self._asked_for.add("output")
         self._kinds = [kind for kind in options.kinds or KINDS if self._has_generator(kind)]
         if not design.registers:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from sby_start import budgets
 from sby_start.design.model import DesignModel
+from sby_start.design.reachable import reachable_words
 from sby_start.design.reference import listed
 from sby_start.judging.judge import Judge
 from sby_start.kinds.fact import Fact
@@ -33,7 +34,7 @@ class Search:
         self._start = start
         self._prover = prover = judge.prover
         self._hints = hints = design.hints(
-            frozenset(w for w in design.reachable(options) if w < len(design.registers))
+            frozenset(w for w in reachable_words(design, options) if w < len(design.registers))
         )
         self.finders = Finders(design, prover, options)
         self._generators = generators = options.generators if "state" in self.finders.started else ()
