@@ -36,6 +36,18 @@ CERTIFYING = ((2.0, 0.25), (0.25, 0.08))
 """For the findings that are shown, and for the rest: the least seconds, and the share of the search's."""
 CHECKED_GATES = 5 * 10**7
 """In all cycles of a run that is certified. The checker simulates some 10 million a second."""
+COVERAGE_SHARE = 2.0
+"""Of the workers' time, for each line of work on coverage holes. Whoever gives such a file wants them most."""
+COVERAGE_SEARCH = 0.9
+"""Of the search's time. The rest is for the last tests and certificates."""
+CONSTANT_SECONDS = 1.5
+"""For induction over all holes at once. Most that are unreachable are constants, and fall to it."""
+CERTIFYING_HOLES = 4.0
+"""For each invariant about holes, in a small design."""
+TOURED_GOALS, TOURED_WAYS = 48, 4
+"""The goals of one job, whose runs mostly hit many others on the way, and the runs that are tried for each."""
+TOUR_SECONDS = 1.5
+"""For that job. Its tests are kept even if time ends during the next."""
 MOST_MACHINES = 24
 """So many state machines are drawn, those nearest the top first. More would crowd the page."""
 MACHINE_RUNS, MACHINE_CYCLES = 1024, 16

@@ -24,6 +24,8 @@ class HuntOptions:
     """A git revision, whose version of the design's files is the reference."""
     end_when_equivalent: bool = True
     """Search nothing once the reference is proved equivalent. The command searches for a stricter gate."""
+    coverage: tuple[Path, ...] = ()
+    """Verilator's coverage files. Each point in them that was never hit is decided."""
     init: Literal["zero", "any"] = "zero"
     reachable: tuple[str, ...] = ()
     kinds: tuple[Kind, ...] = ()

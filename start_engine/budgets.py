@@ -146,6 +146,16 @@ TRAP_EXCUSES = 2
 CERTIFIED_RESET_STEPS = 8
 """So many cycles of the opening reset are described latch by latch. PDR must learn the later ones."""
 
+# Goals
+TOUR_ROWS = 4000
+"""A test grows to so many steps before another is begun. Each costs its user a build."""
+TOUR_CYCLES = 1 << 20
+"""With its waits, a test may take so many cycles, which is some seconds in a simulator."""
+JOINED_TOURS = 4
+"""A run is tried after so many of the tests. If it fails there, it needs what only power-up gives."""
+LAST_ROWS = 8
+"""Inputs that are tried for the cycle after a run, if its own last ones break an assumption there."""
+
 # Differences
 DIFFERENCE_CYCLES = 48
 """How long after an event its effect is awaited at the outputs: enough for a pipeline or a short frame."""

@@ -45,6 +45,8 @@ class System:
 
     Cubes may speak of them: their bits and words are numbered on from those of the state.
     """
+    past_reset: int = TRUE
+    """What `counted` would be, in a system that counts the cycles of the first reset too."""
 
     @classmethod
     def of_latches(cls, circuit: Circuit) -> System:
@@ -179,7 +181,7 @@ class System:
 
     @cached_property
     def _resetting(self) -> set[int]:
-        return self.circuit.cone([self.counted], across_latches=False)
+        return self.circuit.cone([self.counted, self.past_reset], across_latches=False)
 
     @cached_property
     def _owners(self) -> dict[int, int]:

@@ -55,6 +55,8 @@ class Design:
     """Let clocks tick freely even if there is only one, as SBY's `multiclock on` does."""
     settings_from: tuple[Path, ...] = ()
     """File lists whose macros, folders and top apply, though their files are not read."""
+    with_sites: bool = False
+    """Also probe every arm and signal that a simulator's coverage counts."""
 
     def boxes_memory(self, path: str) -> bool:
         """A memory is named by its path, or by the end of it."""

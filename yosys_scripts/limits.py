@@ -10,6 +10,10 @@ MEMORY_BITS = 2**20
 NODES = 20_000_000
 """Nets and multiplexers before any folding."""
 RESET_CYCLES = 1000
+TOGGLED_BITS = 2048
+"""A wider signal gets no probes for coverage. Verilator stops at 256 unless it is told otherwise."""
+COVERED_ROUNDS = 50_000
+"""Of all loops that are unrolled for coverage. In later ones, fewer arms are decided."""
 
 
 def check_memories(sizes: Mapping[str, int], place: Callable[[str], str]) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
+from yosys_scripts.coverage.all import SiteFinder
 from yosys_scripts.design import Design, DesignError
 from yosys_scripts.facts.all import gather_facts
 from yosys_scripts.facts.ports import driving_lines
@@ -46,7 +47,7 @@ class Modeller:
     def build(self) -> Model:
         builder = _Builder(self._reading, self._netlist, self._environment)
         try:
-            model = builder.build(inferred=self._design.resets is None)
+            model = builder.build(inferred=self._design.resets is None, with_sites=self._design.with_sites)
         except LoopError as loop:
             raise loop_error(self._netlist, loop) from None
         self._variables = builder.variables
@@ -109,7 +110,7 @@ class _Builder:
         self._probes += self._reach(literals)
         return tuple(range(len(self._probes) - len(literals), len(self._probes)))
 
-    def build(self, inferred: bool) -> Model:
+    def build(self, inferred: bool, with_sites: bool) -> Model:
         netlist, environment, reading = self._netlist, self._environment, self._reading
         self._reach(environment.free.values())
         counted = self._probe(environment.counted)
@@ -128,11 +129,10 @@ class _Builder:
         )
         facts = gather_facts(reading, netlist, self._aig, variables, self._observed, self._probe_word)
         covers = self._properties("cover")
+        undefined = self._undefined()
+        finder = SiteFinder(reading, netlist, environment, self._aig, self._probe_word) if with_sites else None
         latches = self._latches(variables)
-        undefined = [
-            leaf for leaf in self._aig.leaves if leaf not in netlist.states and leaf not in self._input_index
-        ]
-        free = self._aig.word([*self._input_index, *undefined])
+        leaves = [*self._input_index, *self._undefined()]
         symbols = Symbols(
             top=reading.recipe.top,
             counted=counted,
@@ -155,17 +155,23 @@ class _Builder:
             sources=tuple(dict.fromkeys(str(part.file.original) for part in netlist.unit.parts)),
             include_dirs=reading.recipe.files.include_path(),
             defines=reading.recipe.defines,
+            sites=finder.sites(leaves) if finder else None,
             **facts._asdict(),
         )
         clocked = {net for store in netlist.stores if store.writes for net in store.nets}
         return Model(
-            Circuit(free, latches, self._aig.gates, self._probes, bad, constraints),
+            Circuit(self._aig.word(leaves), latches, self._aig.gates, self._probes, bad, constraints),
             symbols,
             [*reading.warnings, *netlist.warnings, *wiring_warnings(netlist, set(undefined))],
             {variable.name: self._power_up(variable) for variable in variables},
             {variable.name for variable in variables if clocked.issuperset(variable.nets)},
             bool(netlist.boxed or reading.erased),
         )
+
+    def _undefined(self) -> Word:
+        """The free leaves so far that no port drives."""
+        states = self._netlist.states
+        return [leaf for leaf in self._aig.leaves if leaf not in states and leaf not in self._input_index]
 
     def _power_up(self, variable: Variable) -> str:
         netlist = self._netlist

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from yosys_scripts.design import Reset
+from yosys_scripts.sites import Sites
 
 Probe = int
 
@@ -198,3 +199,5 @@ class Symbols:
     distrusted: tuple[str, ...] = ()
     """The registers, memories and outputs in which that check found a difference. They take any value."""
     overflows: tuple[Overflow, ...] = ()
+    sites: Sites | None = None
+    """What a simulator's coverage counts, if the design was read for that."""

@@ -82,3 +82,8 @@ def parameter_value(text: str) -> str:
     if re.fullmatch(r"(?:[A-Za-z_/]|\.\.?/)[^\"\\\n]*|", text) and "::" not in text:
         return f'"{text}"'
     return text
+
+
+def without_unnamed_blocks(path: str) -> str:
+    """`u.[1].x` for `u.genblk2.genblk1[1].x`. Tools number these blocks in their own ways."""
+    return re.sub(r"(?:^|(?<=\.))genblk\d+(?:\.|(?=\[))", "", path) if "genblk" in path else path

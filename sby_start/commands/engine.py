@@ -18,7 +18,7 @@ from sby_start.commands.outcome import conclude
 from sby_start.commands.review import Review
 from sby_start.files import write_atomically
 from sby_start.options import HuntOptions
-from sby_start.report import comparing, phrases
+from sby_start.report import comparing, holes, phrases
 from sby_start.report.folder import PAGE
 from sby_start.report.gates import FEW_CYCLES, Gate, failing, reason_not_to_pass
 from sby_start.report.reading import fold
@@ -67,6 +67,7 @@ def _for_task(options: HuntOptions, task: dict[str, Any], folder: Path) -> HuntO
         options,
         design=design,
         reference=tuple(map(located, options.reference)),
+        coverage=tuple(map(located, options.coverage)),
         waivers=options.waivers and located(options.waivers),
         time_limit=time_limit,
         output=options.output if is_given("output") else folder,
@@ -86,6 +87,8 @@ def _result(report: Report, gate: Gate, output: Path, workdir: Path) -> dict[str
             summary.append(f"    testbench: {output / finding.testbench}")
     if len(leading) > _SUMMARISED:
         summary.append(f"  and {phrases.count(len(leading) - _SUMMARISED, 'more finding')}")
+    if report.coverage_summary:
+        summary.append(f"start: {holes.headline(report)}")
     summary.extend(f"  warning: {warning}" for warning in report.warnings[:_SUMMARISED])
     return {
         "summary": [phrases.printable(line) for line in summary],

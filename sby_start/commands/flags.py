@@ -116,6 +116,9 @@ _FLAGS = (
     click.option("--kinds", callback=_some_of(KINDS), metavar="LIST",
                  help=f"Look only for these of {','.join(KINDS)}. By default all are looked for, "
                       "but --fail-on counts only the suspects of state."),
+    click.option("--coverage", type=PATH, multiple=True, metavar="FILE",
+                 help="A coverage file from Verilator. Each point that it never hit is proved unreachable, "
+                      "or gets a test. Repeat it for each file."),
     click.option("--waivers", type=PATH, metavar="FILE",
                  help="Findings that are accepted, as written by `sby-start waive`."),
     fail_on,

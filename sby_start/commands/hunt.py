@@ -34,6 +34,7 @@ def hunt(fail_on: Gate, **flags: Any) -> None:
       sby-start hunt fifo.v -P SIZE=16 --reachable Data --first
       sby-start hunt old/core.v --reference new/core.v --reset-n rst_n
       sby-start hunt rtl.f --against HEAD~1 --sarif review.sarif
+      sby-start hunt rtl.f --coverage coverage.dat
       sby-start hunt link.v --kinds trap,branch --fail-on high
       sby-start hunt rtl.f --waivers waivers.toml --fail-on suspect
     """

@@ -32,7 +32,8 @@ CHECKPOINT = f"{WORK}/checkpoint.json"
 _FIXED_NAMES = (REPORT, PAGE, OPTIONS, SOURCES, CHECKPOINT, MODEL, SYMBOLS)
 """The report is first, so that it goes first, and never names a file that is gone."""
 _TEST_ENDINGS = ("_tb.v", ".vcd", ".json")
-_TEST_NAME = re.compile(r"[0-9a-f]{10}(-\d+)?(_tb\.v|\.vcd|\.json)")
+_TEST_NAME = re.compile(r"([0-9a-f]{10}|coverage\d+)(-\d+)?(_tb\.v|\.vcd|\.json)")
+_COVERAGE_NAME = re.compile(r"(tests/)?coverage[-\d]*(\.dat|\.info|_tb\.v)")
 _MARKER = ".sby-start"
 _MARKER_TEXT = "sby-start keeps its results in this folder, and replaces them on its next run here.\n"
 
@@ -78,6 +79,7 @@ def make_room(folder: Path, *, keep: bool = False, needed: Sequence[str] = _FIXE
     warnings = _set_aside_theirs(folder, journal, needed)
     if not keep:
         _remove_ours(folder, journal, (*_FIXED_NAMES, *_test_names(folder), *_certificate_names(folder)))
+        remove_coverage(folder)
         (folder / JOURNAL).unlink(missing_ok=True)
     return warnings
 
@@ -88,6 +90,18 @@ def make_room_for_certificate(folder: Path, needed: Sequence[str]) -> list[str]:
     warnings = _set_aside_theirs(folder, journal, needed)
     _remove_ours(folder, journal, _certificate_names(folder))
     return warnings
+
+
+def remove_coverage(folder: Path) -> None:
+    """The coverage files and their tests, which a resumed hunt replaces too."""
+    names = (*(path.name for path in folder.glob("coverage*")), *_test_names(folder))
+    _remove_ours(folder, Journal(folder), list(filter(_COVERAGE_NAME.fullmatch, names)))
+
+
+def name_for_coverage(folder: Path, ending: str) -> str:
+    """It gives way to a file of the user's, such as the very one that was read."""
+    names = (f"coverage{f'-{number}' if number > 1 else ''}{ending}" for number in count(1))
+    return next(name for name in names if not os.path.lexists(folder / name))
 
 
 def _set_aside_theirs(folder: Path, journal: Journal, names: Sequence[str]) -> list[str]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from markupsafe import Markup, escape
 
-from sby_start.report import comparing, phrases, reading
+from sby_start.report import comparing, holes, phrases, reading
 from sby_start.report.diagram import lay_out_machine
 from sby_start.report.drawing import Drawing, lay_out
 from sby_start.report.folder import PAGE, write_result
@@ -55,6 +55,7 @@ def write_html(report: Report, folder: Path) -> None:
         limits=_LIMITS,
         verdicts=VERDICTS,
         comparing=comparing,
+        holes=holes,
         phrases=phrases,
         reading=reading,
     )

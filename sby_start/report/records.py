@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
+from sby_start.report.coverage_records import CoverageSummary, Hole
+
 Status = Literal["proved", "bounded"]
 Verdict = Literal["unwanted", "suspect", "wanted"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
@@ -238,6 +240,9 @@ class Report:
     """Whether the hunt ended as `exhausted` because it had settled, with time left for what ranks low."""
     comparison: Comparison | None = None
     """None without a reference."""
+    coverage: tuple[Hole, ...] = ()
+    """With coverage files, each point of the design that they never hit."""
+    coverage_summary: CoverageSummary | None = None
 
     @property
     def ended_at_comparison(self) -> bool:

@@ -104,6 +104,7 @@ def _rebased(options: HuntOptions, directory: Path) -> HuntOptions:
         options,
         design=design,
         reference=tuple(directory / path for path in options.reference),
+        coverage=tuple(directory / path for path in options.coverage),
         waivers=options.waivers and directory / options.waivers,
     )
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from sby_start.report import comparing, phrases
+from sby_start.report import comparing, holes, phrases
 from sby_start.report.folder import PAGE
 from sby_start.report.gates import reason_not_to_pass
 from sby_start.report.phrases import printable
@@ -22,6 +22,7 @@ _SHOWN_PLACES = 2
 _SHOWN_CHANGED_LINES = 5
 _SHOWN_CONSEQUENCES = 2
 _SHOWN_WARNINGS = 10
+_SHOWN_TESTS = 5
 _LONGEST_TEXT = 200
 _COLOURS = {"unwanted": "red", "suspect": "yellow", "wanted": "green"}
 _ANSWER_COLOURS = {"differs": "red", "undecided": "yellow", "equivalent": "green"}
@@ -79,6 +80,7 @@ def result_lines(report: Report, folder: Path, sources: Sources) -> Iterator[str
         yield click.style(printable(f"Findings beside {report.comparison.reference}"), bold=True)
         yield from (_labelled(label, printable(text, _LONGEST_TEXT), indent=2) for label, text in changes)
         yield ""
+    yield from _coverage(report, folder)
     yield from _warnings(report, folder)
     if report.comparison and report.comparison.result != "equivalent":
         yield click.style(printable(f"Comparison: {comparing.title(report.comparison)}."), bold=True)
@@ -91,6 +93,27 @@ def result_lines(report: Report, folder: Path, sources: Sources) -> Iterator[str
     if shown:
         command = shlex.join(["sby-start", "explain", str(folder), shown[0].finding.id])
         yield _labelled("details", command, indent=2)
+
+
+def _coverage(report: Report, folder: Path) -> Iterator[str]:
+    summary = report.coverage_summary
+    if summary is None:
+        return
+    yield click.style(printable(f"Coverage of {', '.join(summary.scopes)}"), bold=True)
+    titles = ("points", "hit", "unreachable", "reachable", "undecided", "before", "after", "with tests")
+    for kind, *figures in (("", *titles), *holes.rows(summary)):
+        cells = (f"{figure:>{max(len(title), 6)}}" for figure, title in zip(figures, titles, strict=True))
+        yield _labelled(str(kind), "  ".join(cells), indent=2)
+    for test in summary.tests[:_SHOWN_TESTS]:
+        extent = f"{phrases.count(test.holes, 'hole')} in {phrases.count(test.cycles, 'cycle')}"
+        yield _labelled("test", f"{folder / test.testbench} ({extent})", indent=2)
+    if (hidden := len(summary.tests) - _SHOWN_TESTS) > 0:
+        yield _labelled("", f"and {phrases.count(hidden, 'more test')}", indent=2)
+    yield _labelled("written", f"{folder / summary.data_file} and {folder / summary.lcov_file}", indent=2)
+    yield holes.headline(report)
+    if summary.contradictions:
+        yield click.style("Nothing is excluded: the model is wrong for this simulation.", fg="red", bold=True)
+    yield ""
 
 
 def explanation_lines(report: Report, finding: Finding, folder: Path, sources: Sources) -> Iterator[str]:

@@ -110,9 +110,7 @@ def write_testbench(
         "kind": kind,
         "caveat": caveat,
         "forced_clock": _forced_clock(symbols, reference),
-        "directory": str(Path.cwd()),
-        "files": [_from_here(file) for file in (home or path, *(symbols.sources or design.files))],
-        "include_dirs": [_from_here(folder) for folder in symbols.include_dirs],
+        **_command_line(home or path, design, symbols),
         "terms": [failure] if failure else cube_terms(context["symbols"], cubes, scope="dut.", equals="==="),
         "forbidden": kind == "regression" or bool(failure),
         "since": max(waveform.starts[min(since, waveform.steps)], symbols.reset_steps),
@@ -120,6 +118,23 @@ def write_testbench(
     }
     text = template().render(context)
     path.write_text(text, "utf-8", "surrogateescape")
+
+
+def coverage_testbench(
+    home: Path, design: Design, symbols: Symbols, waveform: Waveform, holes: int, seconds: float
+) -> str:
+    """One that only drives the design, from zeros. It will be kept at `home`."""
+    context = harness(symbols, waveform, "zero", None, seconds) | _command_line(home, design, symbols)
+    context |= {"caveat": clock_caveat(symbols, None), "forced_clock": _forced_clock(symbols, None)}
+    return templates().get_template("coverage.v.j2").render(context, holes=holes, name=home.stem.removesuffix("_tb"))
+
+
+def _command_line(home: Path, design: Design, symbols: Symbols) -> dict[str, Any]:
+    return {
+        "directory": str(Path.cwd()),
+        "files": [_from_here(file) for file in (home, *(symbols.sources or design.files))],
+        "include_dirs": [_from_here(folder) for folder in symbols.include_dirs],
+    }
 
 
 def _from_here(name: str | Path) -> str:

@@ -22,6 +22,10 @@ class Graph:
         self.nodes: list[Node] = [None] * (FIRST_NET // 2 + nets)
         self.contested: dict[int, int] = {}
         """The free value of each net with several drivers, and that net."""
+        self.unknowns: dict[int, Word] = {}
+        """The free values that stand for the X's of each signal, by its `id`."""
+        self._signals: list[Sequence[int]] = []
+        """Those signals, so that no other gets their `id`."""
 
     def leaf(self) -> int:
         self.nodes.append(None)
@@ -33,7 +37,12 @@ class Graph:
 
     def value(self, signal: Sequence[int]) -> Word:
         """A signal of the module, with a new free input for each X or Z."""
-        return [self.leaf() if UNDEFINED <= bit <= WILDCARD else bit for bit in signal]
+        first = len(self.nodes)
+        word = [self.leaf() if UNDEFINED <= bit <= WILDCARD else bit for bit in signal]
+        if len(self.nodes) > first:
+            self.unknowns.setdefault(id(signal), []).extend(range(2 * first, 2 * len(self.nodes), 2))
+            self._signals.append(signal)
+        return word
 
     def drive(self, net: int, literal: int) -> None:
         """Where several drivers disagree, the net may take either value."""

@@ -70,6 +70,8 @@ class Arm:
     taken: int
     parent: Arm | None
     clocked: bool
+    entered: int
+    """Whether its `if` or `case` runs."""
 
 
 @dataclass(slots=True)

@@ -104,7 +104,7 @@ class _Lowering:
                 else TRUE
             )
             chosen = matches if disjoint and case.labels else graph.both(unmatched, matches)
-            arm = Arm(switch, case, matches, graph.both(taken, chosen), parent, bool(self._clocks))
+            arm = Arm(switch, case, matches, graph.both(taken, chosen), parent, bool(self._clocks), taken)
             inner = values.new_child()
             if written:
                 self._netlist.arms.append(arm)

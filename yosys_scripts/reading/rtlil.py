@@ -103,6 +103,7 @@ class Sync:
 class Process:
     body: Case
     syncs: list[Sync] = field(default_factory=list)
+    name: str = ""
 
 
 @dataclass(slots=True)
@@ -208,7 +209,7 @@ class _Loader:
                 case "cell":
                     self._cell(Cell(words[1], words[2], self._source()))
                 case "process":
-                    self._process(Process(Case([], self._source())))
+                    self._process(Process(Case([], self._source()), name=words[1]))
                 case "connect":
                     module.connections.append(self._pair(words))
                 case "end":

@@ -41,6 +41,9 @@ class SourceFile:
         """By `translate_off`."""
         return self.text.rfind(HIDE, 0, offset) > self.text.rfind(SHOW, 0, offset)
 
+    def line(self, number: int) -> str:
+        return self.text[self._line_starts[number - 1] : self._line_starts[number]]
+
     def line_of(self, offset: int) -> int:
         return bisect_right(self._line_starts, offset)
 

@@ -141,6 +141,15 @@ class Unit:
     def origin(self, offset: int) -> Origin:
         return self._origins[min(bisect_right(self._line_starts, offset), len(self._origins)) - 1]
 
+    def position(self, offset: int) -> tuple[tuple[int, int], bool]:
+        """A line and column of the user's file, and whether no macro has moved that column."""
+        start, origin = self.text.rfind("\n", 0, offset) + 1, self.origin(offset)
+        ours = self.text[start : self.text.find("\n", offset)]
+        theirs = origin.file.line(origin.line)
+        shift = -1 if "`" in theirs else theirs.find(ours.strip())
+        column = offset - start - (len(ours) - len(ours.lstrip())) + max(shift, 0) + 1
+        return (origin.line, column), shift >= 0
+
     def part_of(self, node: Node) -> int:
         return bisect_right(self._first_lines, bisect_right(self._line_starts, start_of(node)) - 1) - 1
 

@@ -1,0 +1,1 @@
+"""Deciding the points that a simulation never hit: proved unreachable, or hit by a new test."""

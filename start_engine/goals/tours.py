@@ -1,0 +1,104 @@
+"""Joining runs into a few tours, each of which reaches many goals whatever the undefined values are.
+
+A run is added to a tour behind a reset. That leaves some state as it was, so it counts only for what a
+replay shows.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from start_engine import budgets
+from start_engine.circuit.aig import TRUE
+from start_engine.circuit.simulate import ONES, Bits, Trace, Words, broadcast
+from start_engine.reach.stimulus import noise
+from start_engine.system import System
+
+
+@dataclass(frozen=True)
+class Tour:
+    """Its 64 lanes have the same inputs at the ports. Undefined values are 0 in one, 1 in one, else random."""
+
+    trace: Trace
+    latches: Words
+    """In each lane, after its last row."""
+    reached: frozenset[int] = frozenset()
+    """The goals' literals that have been true in every lane, with a clock tick to follow."""
+
+
+def extend(
+    system: System, tours: Sequence[Tour], ways: Mapping[int, Sequence[Trace]], wanted: Sequence[int], seconds: float
+) -> tuple[list[Tour], list[int]]:
+    """Add one of the `ways` to each of their goals, and note which others are reached too.
+
+    A way must have in its inputs what the first reset forces. Also returns the goals that had their turn.
+    """
+    deadline, extended, tried = time.thread_time() + seconds, list(tours), []
+    for goal, traces in ways.items():
+        if time.thread_time() > deadline:
+            break
+        tried.append(goal)
+        if not any(goal in tour.reached for tour in extended):
+            _add_one(system, extended, goal, traces, wanted)
+    return extended, tried
+
+
+def _add_one(system: System, tours: list[Tour], goal: int, traces: Sequence[Trace], wanted: Sequence[int]) -> None:
+    """Any of the runs behind a tour is better than a new tour."""
+    for place in reversed(range(len(tours))[-budgets.JOINED_TOURS :]):
+        for trace in traces:
+            if _has_room(tours[place], trace) and (longer := _followed(system, tours[place], trace, goal, wanted)):
+                tours[place] = longer
+                return
+    for trace in traces:
+        empty = Tour(trace.first(0), broadcast(trace.start))
+        if new := _followed(system, empty, trace, goal, wanted):
+            tours.append(new)
+            return
+
+
+def _has_room(tour: Tour, trace: Trace) -> bool:
+    rows, cycles = len(tour.trace) + len(trace), tour.trace.cycles + trace.cycles
+    return rows <= budgets.TOUR_ROWS and cycles <= 2 * budgets.TOUR_CYCLES
+
+
+def _followed(system: System, tour: Tour, trace: Trace, goal: int, wanted: Sequence[int]) -> Tour | None:
+    """None unless that reaches the goal."""
+    circuit = system.circuit
+    required = [TRUE, *circuit.constraints]
+    for longer in _with_a_last_row(trace, bool(circuit.constraints)):
+        inputs = _lanes(system, longer.inputs, seed=len(tour.trace))
+        values = system.simulator.run(tour.latches, inputs, [goal, *required], longer.holds, lawful=True)
+        if (values[:-1, 1:] != ONES).any() or np.bitwise_or.reduce(values[:-1, 0], axis=None) != ONES:
+            return None
+        if (values[-1, 1:] == ONES).all():
+            break
+    else:
+        return None
+    following = [latch.next for latch in circuit.latches]
+    values = system.simulator.run(tour.latches, inputs, [*wanted, *following], longer.holds)
+    everywhere = np.bitwise_or.reduce(values[:-1, : len(wanted), 0], axis=0) == ONES
+    reached = {goal, *(literal for literal, is_hit in zip(wanted, everywhere, strict=True) if is_hit)}
+    holds = {**tour.trace.holds, **{len(tour.trace) + row: cycles for row, cycles in longer.holds.items()}}
+    whole = replace(tour.trace.followed_by(longer.inputs), holds=holds)
+    return Tour(whole, values[-1, len(wanted) :].copy(), tour.reached | reached)
+
+
+def _with_a_last_row(trace: Trace, may_be_unlawful: bool) -> Iterator[Trace]:
+    """A clocked block runs as its cycle ends, so one more must begin."""
+    last = trace.inputs[-1:]
+    yield trace.followed_by(last)
+    if may_be_unlawful:
+        yield trace.followed_by(np.zeros_like(last))
+        for seed in range(budgets.LAST_ROWS):
+            yield trace.followed_by(noise(last.shape, seed) & np.uint64(1) != 0)
+
+
+def _lanes(system: System, rows: Bits, seed: int) -> Words:
+    inputs, undefined = broadcast(rows), list(system.undefined)
+    inputs[:, undefined] = noise((len(rows), len(undefined), 1), seed) & ~np.uint64(1) | np.uint64(2)
+    return inputs
