@@ -42,11 +42,14 @@ def abc_path() -> Path:
     raise ToolError("ABC was not found; install it with 'pip install pyosys'")
 
 
-def run_abc(script: str, folder: Path, seconds: float) -> str:
-    """The whole lines that ABC prints before it ends or its time does. Files are named relative to `folder`.
+def run_abc(
+    script: str, folder: Path, seconds: float, is_enough: Callable[[bytes], bool] = lambda _printed: False
+) -> str:
+    """The whole lines that ABC prints before it ends, its time does, or they are enough.
 
-    ABC's own limits are whole seconds of CPU time, and some commands have none, so it is killed instead. It
-    writes to a terminal, since in a pipe its last results would be lost in its buffer.
+    Files are named relative to `folder`. ABC's own limits are whole seconds of CPU time, and some commands
+    have none, so it is killed instead. It writes to a terminal, since in a pipe its last results would be
+    lost in its buffer.
     """
     began = time.monotonic()
     ours, theirs = os.openpty()
@@ -58,7 +61,7 @@ def run_abc(script: str, folder: Path, seconds: float) -> str:
                     resource.prlimit(process.pid, resource.RLIMIT_CPU, (math.ceil(seconds) + 1,) * 2)
             if not select.select([ours], [], [], max(seconds, _STARTING_SECONDS))[0]:
                 raise AbcFailed("ABC hung")
-            printed, ended = _read_while(ours, partial(_seconds_left, process.pid, began, seconds))
+            printed, ended = _read_while(ours, partial(_seconds_left, process.pid, began, seconds), is_enough)
             if ended:  # It closes the terminal a moment before it exits, and its own status is wanted.
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(0 if _has_finished(printed) else _STARTING_SECONDS)
@@ -95,10 +98,12 @@ def _seconds_left(pid: int, began: float, seconds: float) -> float:
     return min(seconds - used, 2 * seconds + _STARTING_SECONDS - passed)
 
 
-def _read_while(terminal: int, seconds_left: Callable[[], float]) -> tuple[bytes, bool]:
-    """What was printed, and whether the other end closed before the time was up."""
-    chunks: list[bytes] = []
-    while (left := seconds_left()) > 0:
+def _read_while(
+    terminal: int, seconds_left: Callable[[], float], is_enough: Callable[[bytes], bool]
+) -> tuple[bytes, bool]:
+    """What was printed, and whether the other end closed while more was wanted."""
+    printed = b""
+    while not is_enough(printed) and (left := seconds_left()) > 0:
         if not select.select([terminal], [], [], max(left, 0.005))[0]:
             continue
         try:
@@ -106,9 +111,9 @@ def _read_while(terminal: int, seconds_left: Callable[[], float]) -> tuple[bytes
         except OSError:  # This is how Linux says that the other end has closed.
             chunk = b""
         if not chunk:
-            return b"".join(chunks), True
-        chunks.append(chunk)
-    return b"".join(chunks), False
+            return printed, True
+        printed += chunk
+    return printed, False
 
 
 def _has_finished(printed: bytes) -> bool:

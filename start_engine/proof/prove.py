@@ -39,7 +39,8 @@ class Method(Enum):
 
 ABSTRACT = (Method.INDUCTION, Method.CONTROL)
 _FRAMES = {Method.BOUNDED: 2000, Method.SHALLOW: 32}
-_CONTROL_FRAMES = 20
+_CONTROL_FRAMES, _CONTROL_PASSES = 20, 2
+"""At its last frame `pdr -l` starts again with twice the time for each output, until that overflows."""
 # `scorr` proves far more than `&scorr`, but takes seconds on a large cone. There, latches go first.
 _LARGE_CONE = 6000
 _HOPELESS_MILLISECONDS = 3
@@ -146,9 +147,13 @@ def _bounded(monitor: Monitor, frames: int, folder: Path, seconds: float) -> Out
 def _ask(script: str, folder: Path, seconds: float) -> tuple[str, str | None]:
     """ABC's log, and how it failed if it did."""
     try:
-        return run_abc(script, folder, seconds), None
+        return run_abc(script, folder, seconds, _has_had_its_passes), None
     except AbcFailed as failure:
         return failure.output, str(failure)
+
+
+def _has_had_its_passes(printed: bytes) -> bool:
+    return printed.count(b"limit on the number of timeframes (%d)" % _CONTROL_FRAMES) >= _CONTROL_PASSES
 
 
 def _without_asserted_depths(outcome: Outcome, log: str) -> Outcome:

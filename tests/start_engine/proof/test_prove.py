@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import pytest
 
+from start_engine.circuit.aig import TRUE, Builder, Latch
 from start_engine.errors import ToolError
 from start_engine.proof import prove as module
 from start_engine.proof.prove import Method, prove
+from start_engine.system import System
 from tests.start_engine.circuits import first_cycle, last_state, random_system, reachable, short_cubes
 
 
@@ -48,6 +50,17 @@ def test_ignoring_what_memories_hold_proves_nothing_false(seed):
     outcome = prove(system, cubes, lost[::3], Method.QUICK, 60)
     assert outcome.proved | outcome.traces.keys() == set(range(len(cubes)))
     assert [cubes[i] for i in outcome.proved if first_cycle(states, cubes[i]) is not None] == []
+
+
+def test_an_attempt_on_control_ends_by_itself_where_a_cube_is_only_deep():
+    builder, carry, following = Builder(0, 16), TRUE, []
+    for bit in map(builder.latch, range(16)):
+        following.append(Latch(builder.differ(bit, carry), False))
+        carry = builder.both(bit, carry)
+    counter = builder.finish(following)
+    system = System(counter, counter.latch_literals, tuple((bit,) for bit in range(1, 17)))
+    outcome = prove(system, [(16,)], (), Method.CONTROL, 600)
+    assert (outcome.fault, outcome.proved, outcome.traces) == (None, set(), {})
 
 
 def test_a_run_that_proves_the_sentinel_is_not_believed(monkeypatch):
