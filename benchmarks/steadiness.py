@@ -50,7 +50,7 @@ def _row(design: Design, seeds: int) -> tuple[int, int, int]:
 def _answer(design: Design, source: Source, reading: float, jobs: int, seed: int) -> Answer:
     with tempfile.TemporaryDirectory() as folder:
         options = HuntOptions(design=design, end_when_settled=True, seed=seed, jobs=jobs, output=Path(folder))
-        report = hunt_in(source, None, options, time.monotonic() - reading, lambda _report: None)
+        report = hunt_in(source, None, (), options, time.monotonic() - reading, lambda _report: None)
     return report.settled, frozenset(
         (each.id, each.priority) for each in report.findings if each.priority != "low"
     )

@@ -6,7 +6,17 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from sby_start.certificate.issuer import Certified, Issuer
-from sby_start.checker.certificate import CERTIFICATE, FOLDER, Certificate, Claim, Invariant, Run, sha256
+from sby_start.checker.certificate import (
+    CERTIFICATE,
+    FOLDER,
+    Certificate,
+    Claim,
+    HoleEvidence,
+    Invariant,
+    Run,
+    sha256,
+)
+from sby_start.coverage.proofs import Proofs
 from sby_start.report.folder import MODEL, SYMBOLS, make_room_for_certificate, write_result
 from sby_start.report.store import save_record
 from start_engine.certify.claims import Never
@@ -16,15 +26,22 @@ from start_engine.circuit.aiger import encode_aiger
 from start_engine.circuit.simulate import Trace
 
 
-def write_certificate(issuer: Issuer, folder: Path) -> list[str]:
+def write_certificate(issuer: Issuer, folder: Path, holes: Proofs | None = None) -> list[str]:
     """Returns a warning for each file of the user's that was in the way."""
     cases, invariant = list(issuer.certified.values()), list(issuer.invariant)
     witnesses = dict(_witnesses(issuer.system.circuit, cases, invariant))
+    evidence = HoleEvidence()
+    if holes:
+        evidence = HoleEvidence(*(_clauses(list(holes.invariants[each])) for each in (False, True)))
+        for stem, circuit, claims, clauses in holes.evidence():
+            witnesses[f"{FOLDER}/{stem}-model.aig"] = encode_aiger(failing_on(circuit, claims))
+            witnesses[f"{FOLDER}/{stem}-witness.aig"] = encode_aiger(failing_on(circuit, clauses))
     warnings = make_room_for_certificate(folder, [CERTIFICATE, *witnesses])
     for name, content in witnesses.items():
         write_result(folder, name, content)
     digests = sha256(folder / MODEL), sha256(folder / SYMBOLS)
-    save_record(Certificate(*digests, _clauses(invariant), tuple(map(_claim, cases))), folder, CERTIFICATE)
+    certificate = Certificate(*digests, _clauses(invariant), tuple(map(_claim, cases)), evidence)
+    save_record(certificate, folder, CERTIFICATE)
     return warnings
 
 

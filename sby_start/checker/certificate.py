@@ -44,12 +44,22 @@ class Claim:
 
 
 @dataclass(frozen=True)
+class HoleEvidence:
+    """For the coverage points. Each is worked out from its entry in the report."""
+
+    always: Invariant = Invariant()
+    in_two_states: Invariant = Invariant()
+    """It holds of the runs in which the inputs that the saved symbols list as `zeros` are 0."""
+
+
+@dataclass(frozen=True)
 class Certificate:
     model: str
     """The SHA-256 of the saved model."""
     symbols: str
     invariant: Invariant
     claims: tuple[Claim, ...]
+    holes: HoleEvidence = HoleEvidence()
 
 
 def sha256(path: Path) -> str:

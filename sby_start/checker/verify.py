@@ -13,6 +13,7 @@ from sby_start.checker.certificate import CERTIFICATE, MODEL, SYMBOLS, Certifica
 from sby_start.checker.findings import FindingChecker
 from sby_start.checker.meaning import Json, Meaning
 from sby_start.checker.netlist import read_netlist
+from sby_start.checker.points import PointChecker
 from sby_start.checker.queries import Rejected
 from start_engine.errors import InputError
 from start_engine.text import decode, read_bytes
@@ -25,6 +26,8 @@ class Verified(NamedTuple):
     clauses: int
     uncertified: int
     """The proved findings that the report does not mark as certified."""
+    points: int = 0
+    uncertified_points: int = 0
 
 
 def verify(folder: Path) -> Verified:
@@ -44,6 +47,8 @@ def verify(folder: Path) -> Verified:
         init, findings = report["model"]["init"], report["findings"]
         certified = [(f"finding {each['id']}", each) for each in findings if each.get("certified")]
         proved = sum(each["status"] == "proved" and not each.get("certified") for each in findings)
+        holes = [hole for hole in report.get("coverage", ()) if hole["certified"]]
+        excluded = sum(hole["status"] == "unreachable" for hole in report.get("coverage", ()))
     meaning = _saved_model(folder, certificate, init)
     with _blaming(certificate_path):
         checker = FindingChecker(meaning, certificate.invariant)
@@ -53,7 +58,15 @@ def verify(folder: Path) -> Verified:
             if finding["id"] not in claims:
                 raise Rejected("the certificate does not speak of it")
             checker.check(finding, claims[finding["id"]])
-    return Verified(len(certified), certificate.invariant.count, proved)
+    if holes:
+        with _blaming(certificate_path):
+            points = PointChecker(meaning, certificate.holes, init)
+        for hole in holes:
+            with _blaming(f"{report_path}: the point {hole.get('name')} at {hole.get('source')}"):
+                points.check(hole)
+    invariants = (certificate.invariant, certificate.holes.always, certificate.holes.in_two_states)
+    clauses = sum(invariant.count for invariant in invariants)
+    return Verified(len(certified), clauses, proved, len(holes), excluded - len(holes))
 
 
 def _saved_model(folder: Path, certificate: Certificate, init: str) -> Meaning:

@@ -45,9 +45,12 @@ def _of_hunt(folder: Path) -> bool:
     except Rejected as rejection:
         click.echo(printable(f"not verified: {rejection}"), err=True)
         return False
-    click.echo(f"verified: {count(verified.findings, 'finding')}, by {count(verified.clauses, 'clause')}")
+    points = f" and {count(verified.points, 'coverage point')}" if verified.points else ""
+    click.echo(f"verified: {count(verified.findings, 'finding')}{points}, by {count(verified.clauses, 'clause')}")
     if verified.uncertified:
         click.echo(f"not certified, and so not checked: {count(verified.uncertified, 'proved finding')}")
+    if left := verified.uncertified_points:
+        click.echo(f"not certified, and so not checked: {count(left, 'unreachable coverage point')}")
     return True
 
 

@@ -6,7 +6,7 @@ counts a change to or from `x`. An arm is proved for every value of each `x`.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 
 from sby_start import budgets
@@ -15,7 +15,7 @@ from sby_start.design.model import DesignModel
 from start_engine.certify.claims import Never, never_counted
 from start_engine.certify.guesses import equal_latches
 from start_engine.certify.invariant import Knowledge, invariant_for
-from start_engine.circuit.aig import FALSE
+from start_engine.circuit.aig import FALSE, Circuit
 from start_engine.cubes import Cube
 from start_engine.goals.watching import Goal, watching
 from start_engine.proof.prove import Method
@@ -89,6 +89,15 @@ class Proofs:
             if claims := [claim for claim in dict.fromkeys(claims) if claim not in self.invariants[two_state]]:
                 await self._find_invariant(claims, two_state)
                 self._asked.update((two_state, claim) for claim in claims)
+
+    def evidence(self) -> Iterator[tuple[str, Circuit, list[Never], list[Never]]]:
+        """A name for each invariant, with its circuit, the claims that it proves, and its clauses."""
+        for two_state, name in ((False, "coverage"), (True, "toggles")):
+            invariant = self.invariants[two_state]
+            claims = [claim for claim in invariant if (two_state, claim) in self._asked]
+            if claims:
+                system = self._two_state if two_state else self._design.system
+                yield name, system.circuit, claims, list(invariant)
 
     async def _find_invariant(self, claims: list[Never], two_state: bool) -> None:
         hunt, invariant = self._hunt, self.invariants[two_state]

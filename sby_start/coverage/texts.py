@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Mapping
 from functools import cache
+from itertools import takewhile
 
 from sby_start.report.store import lines_of
 
@@ -23,10 +24,9 @@ class Texts:
 
     def _file_for(self, path: str) -> str | None:
         """The one whose path ends most like it."""
-        theirs = path.replace("\\", "/").split("/")[::-1]
+        theirs = path.replace("\\", "/")
         alike = {
-            name: len(os.path.commonprefix([theirs, os.path.realpath(name).split("/")[::-1]]))
-            or int(name.rpartition("/")[2] == theirs[0])
+            name: max(_shared_ending(theirs, ours) for ours in (name, os.path.realpath(name)))
             for name in self._names
         }
         best = [name for name, parts in alike.items() if parts == max(alike.values()) > 0]
@@ -53,3 +53,9 @@ class Texts:
                 else:
                     return first
         return line
+
+
+def _shared_ending(one: str, other: str) -> int:
+    """How many names two paths end with."""
+    pairs = zip(reversed(one.split("/")), reversed(other.split("/")), strict=False)
+    return len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))

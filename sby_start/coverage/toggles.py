@@ -44,10 +44,9 @@ class Toggles:
             return
         whole = [group for group in found if group and all(select in net.bits for net, select in group)]
         if named and not whole:
-            net, select = named[0]
-            if _shape(select) == _shape(net.bits[0]) or not _shape(select + net.bits[0]).strip("[]"):
-                if _shape(select).count("[") <= _shape(net.bits[0]).count("[") or net.bits == ("",):
-                    raise _other_width(point, f"it counts {bit_of(point.name)}", net)
+            net, select = next((net, select) for net, select in named if select not in net.bits)
+            if _shape(select) == _shape(net.bits[0]) or {_shape(select), _shape(net.bits[0])} == {"", "[]"}:
+                raise _other_width(point, f"it counts {bit_of(point.name)}", net)
             target.unmatched = "the model names the bits of this signal in another way"
         edge, numbering = "falls" if point.name.endswith(_FALLS) else "rises", int(bit_of(point.name) == point.name)
         readings = []

@@ -16,6 +16,7 @@ from sby_start.design.model import DesignModel
 from sby_start.options import HuntOptions
 from sby_start.report.coverage_records import CoverageSummary, CoverageTest, Hole, Score
 from sby_start.report.folder import name_for_coverage, names_for_test, remove_coverage, write_result
+from sby_start.report.holes import contradiction
 from sby_start.testbench.verilog import coverage_testbench
 
 _ICARUS_SECONDS = 1.0
@@ -24,6 +25,7 @@ _ICARUS_SECONDS = 1.0
 class Closed(NamedTuple):
     holes: tuple[Hole, ...] = ()
     summary: CoverageSummary | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def write_coverage(closure: Closure, design: DesignModel, options: HuntOptions) -> Closed:
@@ -53,7 +55,7 @@ def write_coverage(closure: Closure, design: DesignModel, options: HuntOptions) 
         tuple(tests.values()),
         tuple(wrong),
     )
-    return Closed(tuple(holes.values()), summary)
+    return Closed(tuple(holes.values()), summary, (contradiction(wrong),) if wrong else ())
 
 
 def _write_test(

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
+from sby_start.coverage.points import read_coverage
 from sby_start.design.sources import start_reading
 from sby_start.options import HuntOptions
 from sby_start.pipeline.baseline import reading_baseline
@@ -29,7 +31,8 @@ def read_and_hunt(options: HuntOptions, on_progress: Callable[[Report], None] | 
     """The same, but a hunt that has failed returns what it has."""
     began = time.monotonic()
     seconds = 0.9 * options.time_limit
-    reading = start_reading(options.design, seconds)
+    files = [read_coverage(path) for path in dict.fromkeys(options.coverage)]
+    reading = start_reading(replace(options.design, with_sites=True) if files else options.design, seconds)
     with reading_baseline(options, seconds) as baseline_for:
         # This takes as long to import as a small design takes to read, so it waits until Yosys is under way.
         from sby_start.kinds.finder import import_kinds
@@ -37,4 +40,5 @@ def read_and_hunt(options: HuntOptions, on_progress: Callable[[Report], None] | 
 
         import_kinds()
         source = reading()
-        return hunt_in(source, baseline_for(source), options, began, on_progress or (lambda _report: None))
+        tell = on_progress or (lambda _report: None)
+        return hunt_in(source, baseline_for(source), files, options, began, tell)

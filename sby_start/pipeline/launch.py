@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from sby_start.coverage.points import CoverageFile
 from sby_start.design.model import DesignModel
 from sby_start.design.sources import Source, doubts_of_reference
 from sby_start.judging.judge import Judge
@@ -16,6 +17,7 @@ from sby_start.pipeline.baseline import Baseline
 from sby_start.pipeline.clock import Clock
 from sby_start.pipeline.compare import compare, ends_hunt
 from sby_start.pipeline.finders import check_kinds
+from sby_start.pipeline.holes import find_points
 from sby_start.pipeline.stages import Stages
 from sby_start.pipeline.turnover import seconds_for_turnover, with_turnover
 from sby_start.report import html, store
@@ -36,18 +38,18 @@ _SHORTEST_CONNECT = 0.5
 
 
 def hunt_in(
-    source: Source, baseline: Baseline | None, options: HuntOptions, began: float, on_progress: OnProgress
+    source: Source, baseline: Baseline | None, files: Sequence[CoverageFile], options: HuntOptions, began: float, on_progress: OnProgress
 ) -> Report:
     clock = Clock(began, options.time_limit - (seconds_for_turnover(options) if baseline else 0))
     try:
-        return run_to_end(_run(source, baseline, options, clock, on_progress))
+        return run_to_end(_run(source, baseline, files, options, clock, on_progress))
     except ZeroPowerUpExcluded:
         warned = replace(source, warnings=(*source.warnings, _ANY_INSTEAD))
-        return run_to_end(_run(warned, baseline, replace(options, init="any"), clock, on_progress))
+        return run_to_end(_run(warned, baseline, files, replace(options, init="any"), clock, on_progress))
 
 
 async def _run(
-    source: Source, baseline: Baseline | None, options: HuntOptions, clock: Clock, on_progress: OnProgress
+    source: Source, baseline: Baseline | None, files: Sequence[CoverageFile], options: HuntOptions, clock: Clock, on_progress: OnProgress
 ) -> Report:
     """All that can be found wrong with the input is found before the folder is touched."""
     folder = options.output
@@ -55,6 +57,7 @@ async def _run(
     design = DesignModel(source, options.init)
     corrected, doubts = _reference_for_findings(design, baseline, options)
     check_kinds(options)
+    points = find_points(files, design, options)
     check_usable(folder)
     store.check_recordable(options, design.symbols.files)
     with clock.listening():
@@ -76,10 +79,11 @@ async def _run(
                 def tell(report: Report) -> None:
                     on_progress(replace(report, comparison=comparison))
 
-                if comparison and ends_hunt(comparison, options, design):
+                if comparison and not points and ends_hunt(comparison, options, design):
                     report = _unsearched(design, Report(model, warnings=warnings), comparison, clock)
                 else:
-                    report = await Stages(options, design, judge, clock, start, warnings, tell).run()
+                    stages = Stages(options, design, judge, clock, start, warnings, tell, points=points)
+                    report = await stages.run()
                     report = await with_turnover(report, comparison, design, judge, options)
                 store.save_report(report, folder)
                 html.write_html(report, folder)

@@ -10,6 +10,9 @@ from typing import Literal
 
 from sby_start.certificate.files import write_certificate
 from sby_start.certificate.issuer import Issuer
+from sby_start.coverage.closure import Closure
+from sby_start.coverage.matching import Matched
+from sby_start.coverage.writing import Closed, write_coverage
 from sby_start.design.model import DesignModel
 from sby_start.judging.judge import Judge
 from sby_start.kinds.fact import Fact
@@ -40,6 +43,7 @@ class Stages:
         warnings: Sequence[str],
         on_progress: Callable[[Report], None],
         certifying: bool = True,
+        points: Matched | None = None,
     ) -> None:
         self._options = options
         self._design = design
@@ -51,6 +55,8 @@ class Stages:
         self._search = Search(options, design, judge, clock, checkpoint)
         self._finders = self._search.finders
         self._issuer, self._certifying = Issuer(prover), certifying
+        self._closure = Closure(design, prover, points) if points else None
+        self._closed = Closed()
         self._facts: list[Fact] = []
         self._findings: tuple[Finding, ...] = ()
         self._machines: tuple[Machine, ...] = ()
@@ -74,8 +80,12 @@ class Stages:
         for kind in self._finders.started if self._finders.settled and ended != "first" else ():
             judge.note_unused_waivers(kind, self._facts)
         self._machines = judge.machines(self._facts, clock.writing_end)
+        if self._closure:
+            self._closed = write_coverage(self._closure, self._design, self._options)
+            self._warnings = (*self._closed.warnings, *self._warnings)
         if self._certifying:
-            self._warnings = (*self._warnings, *write_certificate(self._issuer, self._options.output))
+            holes = self._closure.proofs if self._closure else None
+            self._warnings = (*self._warnings, *write_certificate(self._issuer, self._options.output, holes))
         self._findings = tuple(
             replace(finding, certified=finding.id in self._issuer.certified)
             for finding in judge.conclude(self._facts, clock.writing_end)
@@ -95,7 +105,8 @@ class Stages:
 
     async def _hunt(self) -> None:
         async def search() -> None:
-            await self._search.run(self._regrouped)
+            holes = [self._closure.search()] if self._closure else []
+            await together(self._search.run(self._regrouped), *holes)
             self._clock.stop("exhausted")
 
         await together(search(), self._keep_reporting(), self._keep_judging())
@@ -117,6 +128,7 @@ class Stages:
             self._issuer.certify(shown, others, self._clock.elapsed, self._clock.review_end),
             self._judge.explain(wanted_now, self._clock.review_end, briefly=self._search.ended_early),
             self._judge.test_waivers(),
+            *([self._closure.finish()] if self._closure else []),
         )
         if ended != "first" and "state" in self._finders.started:
             await self._judge.diagnosis.unexplained_covers()
@@ -200,4 +212,6 @@ class Stages:
             settled=self._search.settled_seconds is not None,
             left_open=tuple(self._search.left_open()) if ended != "running" else (),
             ended_early=self._search.ended_early,
+            coverage=self._closed.holes,
+            coverage_summary=self._closed.summary,
         )
