@@ -36,12 +36,14 @@ CERTIFYING = ((2.0, 0.25), (0.25, 0.08))
 """For the findings that are shown, and for the rest: the least seconds, and the share of the search's."""
 CHECKED_GATES = 5 * 10**7
 """In all cycles of a run that is certified. The checker simulates some 10 million a second."""
-COVERAGE_SHARE = 2.0
-"""Of the workers' time, for each line of work on coverage holes. Whoever gives such a file wants them most."""
+COVERAGE_SHARES = 4.0, 1.5
+"""Of the workers' time, for each line of work on coverage holes: while it is cheap, and then."""
 COVERAGE_SEARCH = 0.9
 """Of the search's time. The rest is for the last tests and certificates."""
-CONSTANT_SECONDS = 1.5
-"""For induction over all holes at once. Most that are unreachable are constants, and fall to it."""
+COVERAGE_EXPLORING = 0.3, 0.1
+"""Of a hunt's usual simulation, for tests and against claims. What that misses mostly needs ABC."""
+NEARBY_SECONDS = 1.7
+"""For each round of bounded model checking on the holes. ABC counts whole seconds, and gets 60% of this."""
 CERTIFYING_HOLES = 4.0
 """For each invariant about holes, in a small design."""
 TOURED_GOALS, TOURED_WAYS = 48, 4

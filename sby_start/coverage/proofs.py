@@ -6,6 +6,7 @@ counts a change to or from `x`. An arm is proved for every value of each `x`.
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 
@@ -18,8 +19,6 @@ from start_engine.certify.invariant import Knowledge, invariant_for
 from start_engine.circuit.aig import FALSE, Circuit
 from start_engine.cubes import Cube
 from start_engine.goals.watching import Goal, watching
-from start_engine.proof.prove import Method
-from start_engine.search.laps import explore
 from start_engine.search.prover import Prover
 from start_engine.system import System
 
@@ -39,16 +38,11 @@ class Proofs:
         """Of the model, and of its two-state runs. Their clauses are about the saved model."""
         self._asked: set[tuple[bool, Never]] = set()
 
-    async def begin(self, targets: Sequence[Target]) -> None:
-        """Make the cheap attempts."""
-        prover = self.prover
-        await explore(prover, 0.3)
-        prover.ledger.admit(self._open(targets), "sweep")
-        await prover.attempt_at_once([(self._open(targets), Method.INDUCTION, budgets.CONSTANT_SECONDS)])
-
     async def persist(self, targets: Sequence[Target]) -> bool:
         """Make the next attempt, if one is left."""
-        return await self.prover.persist(self._open(targets))
+        cubes = self._open(targets)
+        self.prover.ledger.admit(cubes, "sweep")
+        return await self.prover.persist(cubes)
 
     def is_unreachable(self, target: Target) -> bool:
         return bool(target.readings) and not target.unprovable and all(map(self.proof_of, target.members))
@@ -78,16 +72,16 @@ class Proofs:
     def words_for(self, member: Counted) -> str:
         return self._claims[member][self.proof_of(member) or _ABSURD]
 
-    async def certify(self, targets: Sequence[Target]) -> None:
+    async def certify(self, targets: Sequence[Target], deadline: float) -> None:
         """For an arm that depends on an `x`, this is the proof too. No claim is tried twice."""
-        for two_state in (True, False):
+        for two_state in (False, True):
             claims = []
             for member in (each for target in targets if self.rests_on_x(target) for each in target.members):
                 claim = next(filter(self._holds_in_two_states, self._claims[member]))
                 if self._is_two_state(member) == two_state and (two_state, claim) not in self._asked:
                     claims.append(claim)
             if claims := [claim for claim in dict.fromkeys(claims) if claim not in self.invariants[two_state]]:
-                await self._find_invariant(claims, two_state)
+                await self._find_invariant(claims, two_state, deadline)
                 self._asked.update((two_state, claim) for claim in claims)
 
     def evidence(self) -> Iterator[tuple[str, Circuit, list[Never], list[Never]]]:
@@ -99,12 +93,12 @@ class Proofs:
                 system = self._two_state if two_state else self._design.system
                 yield name, system.circuit, claims, list(invariant)
 
-    async def _find_invariant(self, claims: list[Never], two_state: bool) -> None:
+    async def _find_invariant(self, claims: list[Never], two_state: bool, deadline: float) -> None:
         hunt, invariant = self._hunt, self.invariants[two_state]
         proved = [never_counted(hunt.system, cube) for cube in hunt.ledger.proved]
         proved += [goal.literals for goal, cube in self._cubes.items() if self.prover.ledger.is_lost(cube)]
         known = Knowledge([*invariant, *proved], equal_latches(self.prover.pool))
-        seconds = budgets.CERTIFYING_HOLES * self.prover.scale
+        seconds = min(budgets.CERTIFYING_HOLES * self.prover.scale, 0.6 * (deadline - time.monotonic()))
         job = partial(invariant_for, self._two_state if two_state else hunt.system, claims, known, seconds)
         invariant |= dict.fromkeys(await self.prover.run("certificate", "A certificate", seconds, job) or [])
 

@@ -15,7 +15,7 @@ import numpy as np
 from sby_start import budgets
 from sby_start.coverage.targets import Target, goal_for
 from sby_start.design.model import DesignModel
-from start_engine.budgets import TOUR_CYCLES
+from start_engine.budgets import TOUR_CYCLES, TOUR_ROWS
 from start_engine.circuit.aig import FALSE
 from start_engine.circuit.simulate import Trace
 from start_engine.cubes import Cube
@@ -69,7 +69,7 @@ class Runs:
         return self.prover.ledger.still_open(cubes)
 
     async def join(self, holes: Sequence[Target]) -> None:
-        """Take into the tours what the search has come to. The deepest go first, and pass the most."""
+        """Take into the tours what the search has come to. The deepest go first, and pass the most, but for timers."""
         pool = self.prover.pool
         while True:
             wanted = self._not_toured(holes)
@@ -78,7 +78,8 @@ class Runs:
             due = [goal for goal in wanted if counts[goal] > 4 * self._tried.get(goal, 0)]
             if not due:
                 return
-            due.sort(key=lambda goal: -pool.depth(pool.earliest(self._samples(goal))))
+            depths = {goal: pool.depth(pool.earliest(self._samples(goal))) for goal in due}
+            due.sort(key=lambda goal: (depths[goal] > TOUR_ROWS, -depths[goal]))
             chosen = {self._literal(goal): goal for goal in due[: budgets.TOURED_GOALS]}
             ways = {literal: self._ways(goal) for literal, goal in chosen.items()}
             seconds, literals = budgets.TOUR_SECONDS, list(dict.fromkeys(map(self._literal, wanted)))

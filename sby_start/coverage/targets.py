@@ -35,6 +35,8 @@ class Target:
     readings: tuple[tuple[Counted, ...], ...] = ()
     """It adds up the members of one of these. There are several if the file does not tell which."""
     place: tuple[int, int] | None = None
+    has_echoes: bool = False
+    """Whether Verilator may count other bits of a wide vector too."""
     unmatched: str = ""
     """Why it has no reading."""
     unprovable: str = ""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from sby_start.coverage.hierarchy import SAME_SETTINGS
 from sby_start.coverage.points import Point
@@ -15,6 +15,7 @@ from yosys_scripts.verilog import without_unnamed_blocks
 
 _RISES, _FALLS = ":0->1", ":1->0"
 """Older releases have one point for both."""
+_WORD = 32
 
 
 def bit_of(name: str) -> str:
@@ -48,13 +49,9 @@ class Toggles:
             if _shape(select) == _shape(net.bits[0]) or {_shape(select), _shape(net.bits[0])} == {"", "[]"}:
                 raise _other_width(point, f"it counts {bit_of(point.name)}", net)
             target.unmatched = "the model names the bits of this signal in another way"
-        edge, numbering = "falls" if point.name.endswith(_FALLS) else "rises", int(bit_of(point.name) == point.name)
-        readings = []
-        for group in whole:
-            for is_renumbered in (False, True):
-                places = [(net, _place(net, select, numbering if is_renumbered else None)) for net, select in group]
-                readings.append(tuple(Bit(net.may[place], net.does[place], edge) for net, place in places))
+        readings = [reading for group in whole for reading in _readings(point, group)]
         target.readings = tuple(dict.fromkeys(readings))
+        target.has_echoes = any(len(reading) > max(map(len, whole)) for reading in readings)
         self._counted[target] = whole[0] if len(whole) == 1 else []
 
     def require_whole(self, points: Sequence[tuple[Point, Target]]) -> None:
@@ -83,8 +80,29 @@ class Toggles:
         return on_its_line or list(found.values())
 
 
-def _place(net: Net, select: str, numbering: int | None) -> int:
-    return (net.renumbered[numbering] if net.renumbered and numbering is not None else net.bits).index(select)
+def _readings(point: Point, named: list[tuple[Net, str]]) -> Iterator[tuple[Bit, ...]]:
+    """The bits that its name says, and those that its release of Verilator may count under that name."""
+    is_old = bit_of(point.name) == point.name
+
+    def bits(places: list[tuple[Net, int]]) -> tuple[Bit, ...]:
+        falls = point.name.endswith(_FALLS)
+        return tuple(Bit(net.may[place], net.does[place], "falls" if falls else "rises") for net, place in places)
+
+    as_named = [(net, net.bits.index(select)) for net, select in named]
+    renumbered = [(net, (net.renumbered[is_old] if net.renumbered else net.bits).index(select)) for net, select in named]
+    for places in (as_named, renumbered):
+        yield bits(places)
+        if not is_old:
+            yield bits(places + [(net, echo) for net, place in places for echo in _echoes(net, place)])
+
+
+def _echoes(net: Net, place: int) -> range:
+    """In a vector of over 64 bits, Verilator 5.048 also counts the bits 32, 64 and so on below a point's own."""
+    if len(net.bits) <= 2 * _WORD:
+        return range(0)
+    vector = net.bits[place].rpartition("[")[0]
+    places = [index for index, select in enumerate(net.bits) if select.rpartition("[")[0] == vector]
+    return range(place - _WORD, places[0] - 1, -_WORD) if len(places) > 2 * _WORD else range(0)
 
 
 def _shape(select: str) -> str:

@@ -89,10 +89,12 @@ def _obstacle(closure: Closure, target: Target) -> str | None:
         return "a run hits it, but no test was made that does so whatever the undefined values are"
     if proofs.rests_on_x(target):
         return target.unprovable or "it is unreachable only if each `x` is 0"
+    if target.has_echoes and proofs.is_unreachable(replace(target, readings=target.readings[:1])):
+        return "the bit never does so, but Verilator may count the bits 32, 64 and so on below it here too"
+    if runs.is_hopeless(target) and any(runs.is_seen(replace(target, readings=(one,))) for one in target.readings):
+        return "the file does not tell which arm, bit or instances it counts, and only some can be hit"
     if not runs.is_hopeless(target):
         return None
-    if len(target.readings) > 1 and any(runs.is_seen(replace(target, readings=(one,))) for one in target.readings):
-        return "the file does not tell which arm, bit or instances it counts, and only some can be hit"
     if doubts:
         return doubts[0]
     if proofs.is_refuted(target):

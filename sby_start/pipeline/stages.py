@@ -128,7 +128,7 @@ class Stages:
             self._issuer.certify(shown, others, self._clock.elapsed, self._clock.review_end),
             self._judge.explain(wanted_now, self._clock.review_end, briefly=self._search.ended_early),
             self._judge.test_waivers(),
-            *([self._closure.finish()] if self._closure else []),
+            *([self._closure.finish(self._clock.review_end)] if self._closure else []),
         )
         if ended != "first" and "state" in self._finders.started:
             await self._judge.diagnosis.unexplained_covers()

@@ -72,7 +72,7 @@ def _followed(system: System, tour: Tour, trace: Trace, goal: int, wanted: Seque
     required = [TRUE, *circuit.constraints]
     for longer in _with_a_last_row(trace, bool(circuit.constraints)):
         inputs = _lanes(system, longer.inputs, seed=len(tour.trace))
-        values = system.simulator.run(tour.latches, inputs, [goal, *required], longer.holds, lawful=True)
+        values = _replay(system, tour.latches, inputs, [goal, *required], longer.holds)
         if (values[:-1, 1:] != ONES).any() or np.bitwise_or.reduce(values[:-1, 0], axis=None) != ONES:
             return None
         if (values[-1, 1:] == ONES).all():
@@ -80,12 +80,24 @@ def _followed(system: System, tour: Tour, trace: Trace, goal: int, wanted: Seque
     else:
         return None
     following = [latch.next for latch in circuit.latches]
-    values = system.simulator.run(tour.latches, inputs, [*wanted, *following], longer.holds)
+    values = _replay(system, tour.latches, inputs, [*wanted, *following], longer.holds)
     everywhere = np.bitwise_or.reduce(values[:-1, : len(wanted), 0], axis=0) == ONES
     reached = {goal, *(literal for literal, is_hit in zip(wanted, everywhere, strict=True) if is_hit)}
     holds = {**tour.trace.holds, **{len(tour.trace) + row: cycles for row, cycles in longer.holds.items()}}
     whole = replace(tour.trace.followed_by(longer.inputs), holds=holds)
     return Tour(whole, values[-1, len(wanted) :].copy(), tour.reached | reached)
+
+
+def _replay(system: System, start: Words, inputs: Words, literals: list[int], holds: Mapping[int, int]) -> Words:
+    """Each lane must find its own jumps over timers. So with those, the first few stand for all."""
+    if not holds or system.circuit.constraints:
+        return system.simulator.run(start, inputs, literals, holds, lawful=True)
+    values = np.zeros((len(inputs), len(literals), 1), dtype=np.uint64)
+    for lane, copies in enumerate(map(np.uint64, (1, 2, 2**64 - 4))):
+        own = np.uint64(1 << lane)
+        run = Trace(start[:, 0] & own != 0, inputs[:, :, 0] & own != 0, holds)
+        values |= broadcast(system.simulator.replay(run, literals)) & copies
+    return values
 
 
 def _with_a_last_row(trace: Trace, may_be_unlawful: bool) -> Iterator[Trace]:
