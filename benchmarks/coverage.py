@@ -45,13 +45,17 @@ def key_of(hole: dict[str, Any]) -> Key:
     return Path(file).name, line, str(hole["column"]), hole["name"], hole["module"], hole["hierarchy"]
 
 
-def disagreements(folder: Path, design: Design, cache: Path, others: list[Path]) -> tuple[list[Key], list[Key]]:
+def disagreements(
+    folder: Path, design: Design, cache: Path, others: list[Path]
+) -> tuple[list[Key], list[Key]]:
     """The reachable points that their tests miss, and the unreachable ones that these or `others` hit."""
     holes = json.loads((folder / "report.json").read_text())["coverage"]
     names = dict.fromkeys(hole["testbench"] for hole in holes if hole["testbench"])
     runs = {name: counts(simulate(folder / name, design, cache)) for name in names}
     every_run = [*runs.values(), *map(counts, others)]
-    missed = [key_of(hole) for hole in holes if hole["testbench"] and not runs[hole["testbench"]].get(key_of(hole))]
+    missed = [
+        key_of(hole) for hole in holes if hole["testbench"] and not runs[hole["testbench"]].get(key_of(hole))
+    ]
     excluded = (key_of(hole) for hole in holes if hole["status"] == "unreachable")
     return missed, [key for key in excluded if any(run[key] for run in every_run)]
 
@@ -63,7 +67,14 @@ def measure(name: str, design: Design, arguments: argparse.Namespace) -> Result:
         (work / "random_tb.sv").write_text(random_testbench(symbols, cycles))
         runs.append(simulate(work / "random_tb.sv", design, cache))
     program, folder = [sys.executable, "-m", "sby_start"], work / "out"
-    flags = [*flags_of(design), "--coverage", runs[0], "-o", folder, *("-j", arguments.jobs) * bool(arguments.jobs)]
+    flags = [
+        *flags_of(design),
+        "--coverage",
+        runs[0],
+        "-o",
+        folder,
+        *("-j", arguments.jobs) * bool(arguments.jobs),
+    ]
     began = time.monotonic()
     hunt = subprocess.run([*program, "hunt", *map(str, flags)], capture_output=True, text=True, check=False)
     seconds = time.monotonic() - began

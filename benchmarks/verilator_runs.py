@@ -59,11 +59,14 @@ def simulate(testbench: Path, design: Design, cache: Path, flags: Sequence[str] 
     """The coverage file of a run. It is kept in `cache`, as Verilator's own objects are, and used again."""
     files = [path.resolve() for path in (testbench, *design.files)]
     code = [line for line in testbench.read_bytes().split(b"\n") if not line.startswith(b"//")]
-    content = b"\n".join((*code, *(path.read_bytes() for path in files[1:]), repr((files[1:], flags)).encode()))
+    content = b"\n".join(
+        (*code, *(path.read_bytes() for path in files[1:]), repr((files[1:], flags)).encode())
+    )
     result = cache.resolve() / f"{hashlib.sha256(content).hexdigest()[:16]}.dat"
     if result.exists():
         return result
     cache.mkdir(parents=True, exist_ok=True)
+    folders = dict.fromkeys((*design.include_dirs, *(path.parent for path in design.files)))
     with tempfile.TemporaryDirectory(prefix="sby-start-") as scratch:
         objects = Path(scratch, "obj_dir")
         objects.mkdir()
@@ -73,10 +76,12 @@ def simulate(testbench: Path, design: Design, cache: Path, flags: Sequence[str] 
             *(Path(sysconfig.get_path("scripts"), "verilator-cli"), "--binary", "--top", TOP),
             *(flags or ("--coverage-line", "--coverage-toggle")),
             *("--no-assert", "-Wno-fatal", "-Wno-lint", "-Wno-style", "--output-split", "0"),
-            *("-MAKEFLAGS", " ".join(make), *(f"-I{folder.resolve()}" for folder in design.include_dirs)),
+            *("-MAKEFLAGS", " ".join(make), *(f"-I{folder.resolve()}" for folder in folders)),
         ]
         for step in ([*command, *files[1:], files[0]], [objects / f"V{TOP}"]):
-            ran = subprocess.run(list(map(str, step)), cwd=scratch, capture_output=True, text=True, check=False)
+            ran = subprocess.run(
+                list(map(str, step)), cwd=scratch, capture_output=True, text=True, check=False
+            )
             if ran.returncode:
                 raise RuntimeError(f"{testbench}: {(ran.stdout + ran.stderr)[-2000:]}")
         for path in objects.glob("verilated*.o"):
@@ -87,7 +92,7 @@ def simulate(testbench: Path, design: Design, cache: Path, flags: Sequence[str] 
 
 def counts(path: Path) -> dict[Key, int]:
     """Of the points below the instance `dut`. This reading shares no code with the hunt's."""
-    found = {}
+    found: dict[Key, int] = {}
     for line in path.read_text().splitlines():
         if line.startswith("C '"):
             key, _, count = line[3:].rpartition("' ")

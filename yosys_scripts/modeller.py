@@ -45,9 +45,9 @@ class Modeller:
         self._variables: list[Variable] = []
 
     def build(self) -> Model:
-        builder = _Builder(self._reading, self._netlist, self._environment)
+        builder = _Builder(self._design, self._reading, self._netlist, self._environment)
         try:
-            model = builder.build(inferred=self._design.resets is None, with_sites=self._design.with_sites)
+            model = builder.build()
         except LoopError as loop:
             raise loop_error(self._netlist, loop) from None
         self._variables = builder.variables
@@ -68,7 +68,8 @@ class Modeller:
 
 
 class _Builder:
-    def __init__(self, reading: Reading, netlist: Netlist, environment: Environment) -> None:
+    def __init__(self, design: Design, reading: Reading, netlist: Netlist, environment: Environment) -> None:
+        self._design = design
         self._reading = reading
         self._netlist = netlist
         self._environment = environment
@@ -110,7 +111,7 @@ class _Builder:
         self._probes += self._reach(literals)
         return tuple(range(len(self._probes) - len(literals), len(self._probes)))
 
-    def build(self, inferred: bool, with_sites: bool) -> Model:
+    def build(self) -> Model:
         netlist, environment, reading = self._netlist, self._environment, self._reading
         self._reach(environment.free.values())
         counted = self._probe(environment.counted)
@@ -130,7 +131,9 @@ class _Builder:
         facts = gather_facts(reading, netlist, self._aig, variables, self._observed, self._probe_word)
         covers = self._properties("cover")
         undefined = self._undefined()
-        finder = SiteFinder(reading, netlist, environment, self._aig, self._probe_word) if with_sites else None
+        finder = None
+        if self._design.with_sites:
+            finder = SiteFinder(self._design, reading, netlist, environment, self._aig, self._probe_word)
         latches = self._latches(variables)
         leaves = [*self._input_index, *self._undefined()]
         symbols = Symbols(
@@ -141,7 +144,7 @@ class _Builder:
             outputs=outputs,
             clocks=tuple(environment.clocks),
             resets=tuple(environment.resets),
-            resets_inferred=inferred,
+            resets_inferred=self._design.resets is None,
             asserts=self._properties("assert"),
             assumptions=self._properties("assume"),
             covers=covers,

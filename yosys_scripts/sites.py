@@ -76,6 +76,8 @@ class Net:
     """Its value once the step has settled."""
     renumbered: tuple[tuple[str, ...], ...] = ()
     """If it has an ascending range, `bits` as the releases of Verilator name them that count from its end."""
+    doubt: str = ""
+    """Why it has no `bits`, in a phrase, if a reason is known."""
 
 
 @dataclass(frozen=True)

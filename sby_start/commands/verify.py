@@ -46,7 +46,9 @@ def _of_hunt(folder: Path) -> bool:
         click.echo(printable(f"not verified: {rejection}"), err=True)
         return False
     points = f" and {count(verified.points, 'coverage point')}" if verified.points else ""
-    click.echo(f"verified: {count(verified.findings, 'finding')}{points}, by {count(verified.clauses, 'clause')}")
+    click.echo(
+        f"verified: {count(verified.findings, 'finding')}{points}, by {count(verified.clauses, 'clause')}"
+    )
     if verified.uncertified:
         click.echo(f"not certified, and so not checked: {count(verified.uncertified, 'proved finding')}")
     if left := verified.uncertified_points:

@@ -60,7 +60,9 @@ class Hierarchy:
     def _find_groups(self, point: Point, path: str) -> list[list[Instance]]:
         module = self.module_of(point.module) or ""
         same = self._by_module[module]
-        named = [each for each in same if each.path == path] or [each for each in same if _fits(each.path, path)]
+        named = [each for each in same if each.path == path] or [
+            each for each in same if _fits(each.path, path)
+        ]
         if not named:
             raise InputError(
                 f"{point.origin}: {point.hierarchy} is an instance of {module} that {self._top.module} "
@@ -86,7 +88,9 @@ class Hierarchy:
         if scopes := [hierarchy for module, hierarchy in places if module == self._top.module]:
             return scopes
         # A top that only connects its instances has no points for lines.
-        votes = Counter(scope for module, path in places if module for scope in set(self._scopes_for(module, path)))
+        votes = Counter(
+            scope for module, path in places if module for scope in set(self._scopes_for(module, path))
+        )
         ranked = [scope for scope, count in votes.items() if count == max(votes.values())]
         if len(ranked) == 1:
             return ranked

@@ -32,7 +32,9 @@ def match(files: Sequence[CoverageFile], sites: Sites, texts: Texts) -> Matched:
     matcher = _Matcher(sites, texts)
     for file in files:
         matcher.add(file)
-    return Matched(files, list(matcher.targets.values()), matcher.outside, list(dict.fromkeys(matcher.scopes)))
+    return Matched(
+        files, list(matcher.targets.values()), matcher.outside, list(dict.fromkeys(matcher.scopes))
+    )
 
 
 class _Matcher:
@@ -97,16 +99,23 @@ class _Matcher:
         is_mangled = any("__" in word for word in words)
         if code is not None and not (code and (is_mangled or any(word in code for word in words))):
             point = target.point
-            _refuse(point, f"it counts `{point.name}` at {target.file}:{point.line}, but that line has {otherwise}")
+            _refuse(
+                point,
+                f"it counts `{point.name}` at {target.file}:{point.line}, but that line has {otherwise}",
+            )
 
     def _require_chosen(self, target: Target, groups: list[list[Instance]]) -> None:
         point = target.point
 
         def leaves_it_out(instance: Instance) -> bool:
-            return any(file == target.file and first < point.line < last for file, first, last in instance.left_out)
+            return any(
+                file == target.file and first < point.line < last for file, first, last in instance.left_out
+            )
 
         if all(leaves_it_out(instance) for group in groups for instance in group):
-            _refuse(point, f"{target.file}:{point.line} is in a generate block that the parameters do not choose")
+            _refuse(
+                point, f"{target.file}:{point.line} is in a generate block that the parameters do not choose"
+            )
 
 
 def _refuse(point: Point, why: str) -> NoReturn:

@@ -26,7 +26,9 @@ _ABSURD = (FALSE,)
 
 
 class Proofs:
-    def __init__(self, design: DesignModel, hunt: Prover, targets: Sequence[Target], zeros: Sequence[int]) -> None:
+    def __init__(
+        self, design: DesignModel, hunt: Prover, targets: Sequence[Target], zeros: Sequence[int]
+    ) -> None:
         self._design = design
         self._hunt = hunt
         self._zeros = zeros
@@ -48,12 +50,16 @@ class Proofs:
         return bool(target.readings) and not target.unprovable and all(map(self.proof_of, target.members))
 
     def is_certified(self, target: Target) -> bool:
-        return all(any(map(self._invariant(each).__contains__, self._claims[each])) for each in target.members)
+        return all(
+            any(map(self._invariant(each).__contains__, self._claims[each])) for each in target.members
+        )
 
     def is_refuted(self, target: Target) -> bool:
         """Whether no proof can come."""
         pool = self.prover.pool
-        return any(all(pool.where(self._cube(claim)) for claim in self._claims[each]) for each in target.members)
+        return any(
+            all(pool.where(self._cube(claim)) for claim in self._claims[each]) for each in target.members
+        )
 
     def proof_of(self, member: Counted) -> Never | None:
         for claim in self._claims[member]:
@@ -80,7 +86,9 @@ class Proofs:
                 claim = next(filter(self._holds_in_two_states, self._claims[member]))
                 if self._is_two_state(member) == two_state and (two_state, claim) not in self._asked:
                     claims.append(claim)
-            if claims := [claim for claim in dict.fromkeys(claims) if claim not in self.invariants[two_state]]:
+            if claims := [
+                claim for claim in dict.fromkeys(claims) if claim not in self.invariants[two_state]
+            ]:
                 await self._find_invariant(claims, two_state, deadline)
                 self._asked.update((two_state, claim) for claim in claims)
 

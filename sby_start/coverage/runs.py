@@ -25,10 +25,14 @@ from start_engine.search.prover import Prover
 
 
 class Runs:
-    def __init__(self, design: DesignModel, hunt: Prover, holes: Sequence[Target], zeros: Sequence[int]) -> None:
+    def __init__(
+        self, design: DesignModel, hunt: Prover, holes: Sequence[Target], zeros: Sequence[int]
+    ) -> None:
         self._design = design
         self._goals = {member: goal_for(design, member) for hole in holes for member in hole.members}
-        system, self._cubes = watching(design.system, self._goals.values(), design.system.undefined, from_zero=True)
+        system, self._cubes = watching(
+            design.system, self._goals.values(), design.system.undefined, from_zero=True
+        )
         self._replayed = watching(design.system, self._goals.values(), zeros, from_zero=True)
         self.prover = hunt.beside(system, "coverage goals' ")
         self.tours: list[Tour] = []
@@ -38,7 +42,9 @@ class Runs:
     def tour_for(self, hole: Target) -> int | None:
         """The first that hits it, however the point is read."""
         for place, tour in enumerate(self.tours if hole.readings else ()):
-            if all(any(self._literal(self._goals[each]) in tour.reached for each in one) for one in hole.readings):
+            if all(
+                any(self._literal(self._goals[each]) in tour.reached for each in one) for one in hole.readings
+            ):
                 return place
         return None
 
@@ -84,14 +90,19 @@ class Runs:
             ways = {literal: self._ways(goal) for literal, goal in chosen.items()}
             seconds, literals = budgets.TOUR_SECONDS, list(dict.fromkeys(map(self._literal, wanted)))
             job = partial(extend, self._replayed.system, self.tours, ways, literals, seconds)
-            self.tours, tried = await self.prover.run("tests", "A test", seconds, job) or (self.tours, list(ways))
+            self.tours, tried = await self.prover.run("tests", "A test", seconds, job) or (
+                self.tours,
+                list(ways),
+            )
             self._tried |= {chosen[literal]: counts[chosen[literal]] for literal in tried}
 
     def trace_of(self, tour: Tour) -> Trace:
         """As a run of the design's own model."""
         inputs = tour.trace.inputs.copy()
         inputs[:, list(self._design.system.undefined)] = False
-        return replace(tour.trace, start=tour.trace.start[: len(self._design.system.circuit.latches)], inputs=inputs)
+        return replace(
+            tour.trace, start=tour.trace.start[: len(self._design.system.circuit.latches)], inputs=inputs
+        )
 
     def _not_toured(self, holes: Sequence[Target]) -> list[Goal]:
         reached = {literal for tour in self.tours for literal in tour.reached}

@@ -72,4 +72,6 @@ def claims_for(design: DesignModel, member: Counted) -> dict[Never, str]:
 
 def goal_for(design: DesignModel, member: Counted) -> Goal:
     does = design.literal(member.does)
-    return Goal((does ^ 1,), after=does) if isinstance(member, Bit) and member.edge == "falls" else Goal((does,))
+    return (
+        Goal((does ^ 1,), after=does) if isinstance(member, Bit) and member.edge == "falls" else Goal((does,))
+    )

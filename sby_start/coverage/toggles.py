@@ -40,8 +40,10 @@ class Toggles:
         point = target.point
         found = [[each for instance in group for each in self._named(instance, point)] for group in groups]
         named = [each for group in found for each in group]
-        if any(not net.bits for net, _ in named):
-            target.unmatched = "the model does not have this signal, which is a temporary or is very wide"
+        if absent := [net for net, _ in named if not net.bits]:
+            target.unmatched = (
+                absent[0].doubt or "the model does not have this signal, which is a temporary or is very wide"
+            )
             return
         whole = [group for group in found if group and all(select in net.bits for net, select in group)]
         if named and not whole:
@@ -86,10 +88,14 @@ def _readings(point: Point, named: list[tuple[Net, str]]) -> Iterator[tuple[Bit,
 
     def bits(places: list[tuple[Net, int]]) -> tuple[Bit, ...]:
         falls = point.name.endswith(_FALLS)
-        return tuple(Bit(net.may[place], net.does[place], "falls" if falls else "rises") for net, place in places)
+        return tuple(
+            Bit(net.may[place], net.does[place], "falls" if falls else "rises") for net, place in places
+        )
 
     as_named = [(net, net.bits.index(select)) for net, select in named]
-    renumbered = [(net, (net.renumbered[is_old] if net.renumbered else net.bits).index(select)) for net, select in named]
+    renumbered = [
+        (net, (net.renumbered[is_old] if net.renumbered else net.bits).index(select)) for net, select in named
+    ]
     for places in (as_named, renumbered):
         yield bits(places)
         if not is_old:

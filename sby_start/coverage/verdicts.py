@@ -18,7 +18,9 @@ _CONTRADICTED = "it is proved of the model, but the simulation has hit other poi
 
 def contradictions(closure: Closure) -> list[Hole]:
     """A package's functions may have been called by the testbench."""
-    hit = (target for target in closure.matched.targets if target.count and closure.proofs.is_unreachable(target))
+    hit = (
+        target for target in closure.matched.targets if target.count and closure.proofs.is_unreachable(target)
+    )
     return [_unreachable(closure, target) for target in hit if not target.instances[0].endswith("::")]
 
 
@@ -91,7 +93,9 @@ def _obstacle(closure: Closure, target: Target) -> str | None:
         return target.unprovable or "it is unreachable only if each `x` is 0"
     if target.has_echoes and proofs.is_unreachable(replace(target, readings=target.readings[:1])):
         return "the bit never does so, but Verilator may count the bits 32, 64 and so on below it here too"
-    if runs.is_hopeless(target) and any(runs.is_seen(replace(target, readings=(one,))) for one in target.readings):
+    if runs.is_hopeless(target) and any(
+        runs.is_seen(replace(target, readings=(one,))) for one in target.readings
+    ):
         return "the file does not tell which arm, bit or instances it counts, and only some can be hit"
     if not runs.is_hopeless(target):
         return None

@@ -44,7 +44,9 @@ def write_coverage(closure: Closure, design: DesignModel, options: HuntOptions) 
     data_file, lcov_file = (name_for_coverage(folder, ending) for ending in (".dat", ".info"))
     points = [*matched.outside, *(point for target in kept for point in target.points)]
     write_result(folder, data_file, "".join(f"{line}\n" for line in _as_verilator(points)))
-    write_result(folder, lcov_file, "".join(f"{line}\n" for line in _as_lcov(kept, options.design.script_dir)))
+    write_result(
+        folder, lcov_file, "".join(f"{line}\n" for line in _as_lcov(kept, options.design.script_dir))
+    )
     summary = CoverageSummary(
         tuple(str(file.path) for file in matched.files),
         tuple(matched.scopes),
@@ -99,7 +101,8 @@ def _as_lcov(targets: Iterable[Target], base: Path | None) -> Iterator[str]:
         for target in own:
             for line in _lines(target.point) if target.point.kind in ("line", "branch") else ():
                 lines[line] = min(target.count, lines.get(line, target.count))
-        others, branches = defaultdict(list), []
+        others: defaultdict[int, list[int]] = defaultdict(list)
+        branches = []
         for target in (each for each in own if each.point.kind != "line"):
             line = target.point.line
             branches.append(f"BRDA:{line},0,{len(others[line])},{target.count}")

@@ -82,7 +82,9 @@ def doubts_of_reference(reference: Source) -> list[str]:
 def read_source(design: Design, time_limit: float) -> Source:
     if aiger := next((file for file in design.files if file.suffix.lower() in _AIGER_SUFFIXES), None):
         if design.with_sites:
-            raise InputError(f"{aiger}: has no lines or signals for --coverage; give the Verilog that was simulated")
+            raise InputError(
+                f"{aiger}: has no lines or signals for --coverage; give the Verilog that was simulated"
+            )
         if design != Design(design.files[:1]):
             raise InputError(
                 f"{aiger}: an AIGER file is a whole model; give it alone, and without the flags that shape "

@@ -38,7 +38,12 @@ _SHORTEST_CONNECT = 0.5
 
 
 def hunt_in(
-    source: Source, baseline: Baseline | None, files: Sequence[CoverageFile], options: HuntOptions, began: float, on_progress: OnProgress
+    source: Source,
+    baseline: Baseline | None,
+    files: Sequence[CoverageFile],
+    options: HuntOptions,
+    began: float,
+    on_progress: OnProgress,
 ) -> Report:
     clock = Clock(began, options.time_limit - (seconds_for_turnover(options) if baseline else 0))
     try:
@@ -49,7 +54,12 @@ def hunt_in(
 
 
 async def _run(
-    source: Source, baseline: Baseline | None, files: Sequence[CoverageFile], options: HuntOptions, clock: Clock, on_progress: OnProgress
+    source: Source,
+    baseline: Baseline | None,
+    files: Sequence[CoverageFile],
+    options: HuntOptions,
+    clock: Clock,
+    on_progress: OnProgress,
 ) -> Report:
     """All that can be found wrong with the input is found before the folder is touched."""
     folder = options.output

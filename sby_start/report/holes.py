@@ -49,7 +49,9 @@ class Cluster(NamedTuple):
 def rows(summary: CoverageSummary) -> list[Row]:
     """One for each kind, and then one for all."""
     scores = summary.scores
-    sums = (sum(getattr(each, name) for each in scores) for name in ("points", "hit", "unreachable", "reachable"))
+    sums = (
+        sum(getattr(each, name) for each in scores) for name in ("points", "hit", "unreachable", "reachable")
+    )
     return [_row(score) for score in (*scores, Score("all", *sums))]
 
 

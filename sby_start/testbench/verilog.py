@@ -126,7 +126,11 @@ def coverage_testbench(
     """One that only drives the design, from zeros. It will be kept at `home`."""
     context = harness(symbols, waveform, "zero", None, seconds) | _command_line(home, design, symbols)
     context |= {"caveat": clock_caveat(symbols, None), "forced_clock": _forced_clock(symbols, None)}
-    return templates().get_template("coverage.v.j2").render(context, holes=holes, name=home.stem.removesuffix("_tb"))
+    return (
+        templates()
+        .get_template("coverage.v.j2")
+        .render(context, holes=holes, name=home.stem.removesuffix("_tb"))
+    )
 
 
 def _command_line(home: Path, design: Design, symbols: Symbols) -> dict[str, Any]:

@@ -31,7 +31,11 @@ class Tour:
 
 
 def extend(
-    system: System, tours: Sequence[Tour], ways: Mapping[int, Sequence[Trace]], wanted: Sequence[int], seconds: float
+    system: System,
+    tours: Sequence[Tour],
+    ways: Mapping[int, Sequence[Trace]],
+    wanted: Sequence[int],
+    seconds: float,
 ) -> tuple[list[Tour], list[int]]:
     """Add one of the `ways` to each of their goals, and note which others are reached too.
 
@@ -47,11 +51,15 @@ def extend(
     return extended, tried
 
 
-def _add_one(system: System, tours: list[Tour], goal: int, traces: Sequence[Trace], wanted: Sequence[int]) -> None:
+def _add_one(
+    system: System, tours: list[Tour], goal: int, traces: Sequence[Trace], wanted: Sequence[int]
+) -> None:
     """Any of the runs behind a tour is better than a new tour."""
     for place in reversed(range(len(tours))[-budgets.JOINED_TOURS :]):
         for trace in traces:
-            if _has_room(tours[place], trace) and (longer := _followed(system, tours[place], trace, goal, wanted)):
+            if _has_room(tours[place], trace) and (
+                longer := _followed(system, tours[place], trace, goal, wanted)
+            ):
                 tours[place] = longer
                 return
     for trace in traces:
@@ -88,7 +96,9 @@ def _followed(system: System, tour: Tour, trace: Trace, goal: int, wanted: Seque
     return Tour(whole, values[-1, len(wanted) :].copy(), tour.reached | reached)
 
 
-def _replay(system: System, start: Words, inputs: Words, literals: list[int], holds: Mapping[int, int]) -> Words:
+def _replay(
+    system: System, start: Words, inputs: Words, literals: list[int], holds: Mapping[int, int]
+) -> Words:
     """Each lane must find its own jumps over timers. So with those, the first few stand for all."""
     if not holds or system.circuit.constraints:
         return system.simulator.run(start, inputs, literals, holds, lawful=True)

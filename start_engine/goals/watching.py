@@ -27,7 +27,9 @@ class Watching(NamedTuple):
         return self.system.literal(self.cubes[goal][0])
 
 
-def watching(system: System, goals: Iterable[Goal], zeros: Collection[int], *, from_zero: bool = False) -> Watching:
+def watching(
+    system: System, goals: Iterable[Goal], zeros: Collection[int], *, from_zero: bool = False
+) -> Watching:
     """The inputs with the indexes `zeros` are held at 0. With `from_zero`, so are unset latches at power-up."""
     old, listed = system.circuit, list(dict.fromkeys(goals))
     remembered = list(dict.fromkeys(goal.after for goal in listed if goal.after != TRUE))
@@ -42,7 +44,9 @@ def watching(system: System, goals: Iterable[Goal], zeros: Collection[int], *, f
     def copied(literal: int) -> int:
         return image[literal >> 1] ^ (literal & 1)
 
-    latches = [Latch(copied(each.next), bool(each.reset) if from_zero else each.reset) for each in old.latches]
+    latches = [
+        Latch(copied(each.next), bool(each.reset) if from_zero else each.reset) for each in old.latches
+    ]
     has_been = {TRUE: TRUE}
     for literal in remembered:  # Such a latch changes only once, so it hinders no jump over a timer.
         has_been[literal] = builder.latch(len(latches))

@@ -70,7 +70,9 @@ class Conditions:
         return ""
 
     def _is_whole(self, visit: Visit) -> bool:
-        return visit.part is not None and self._found(visit.part).is_complete and not visit.procedure.runs_once
+        return (
+            visit.part is not None and self._found(visit.part).is_complete and not visit.procedure.runs_once
+        )
 
     def _find_may(self, visit: Visit) -> int:
         timing = self._timing(visit.procedure)

@@ -40,7 +40,9 @@ class Found(NamedTuple):
 
 
 class Copies:
-    def __init__(self, netlist: Netlist, aig: Aig, instances: Instances, choices: Sequence[Choice], slang: bool):
+    def __init__(
+        self, netlist: Netlist, aig: Aig, instances: Instances, choices: Sequence[Choice], slang: bool
+    ):
         self._netlist = netlist
         self._aig = aig
         self._instances = instances
@@ -57,7 +59,10 @@ class Copies:
         choice = part.choice
         assert choice is not None
         node, is_selection = _key(choice.node), part.form.startswith("cond")
-        copies, key = self._copies[choice.instance, node], _FIRST if part.form in ("if", "cond_then") else _DEFAULT
+        copies, key = (
+            self._copies[choice.instance, node],
+            _FIRST if part.form in ("if", "cond_then") else _DEFAULT,
+        )
         if part.body is not None and part.body.parent.kind != Kind.DefaultCaseItem:
             key = start_of(part.body)
         taken = [copy.arms.get(key, FALSE) for copy in copies]
@@ -81,7 +86,10 @@ class Copies:
             by_switch[id(arm.switch)].append(arm)
         for identity, arms in by_switch.items():
             switch, entered = arms[0].switch, arms[0].entered
-            node, span = None if unit.is_ours(switch.source) else unit.around(switch.source, CHOICES), unit.span(switch.source)
+            node, span = (
+                None if unit.is_ours(switch.source) else unit.around(switch.source, CHOICES),
+                unit.span(switch.source),
+            )
             if node is None or span is None or span.start > node.openParen.location.offset:
                 continue
             taken = self._by_key(node, arms, text)

@@ -30,7 +30,9 @@ class Instances:
                 first, last = self._unit.line(block.syntax), self._unit.origin(end_of(block.syntax) - 1)
                 self._left_out[self.around(scope)].append((first.file, first.line, last.line))
         self.listed = [self._describe(path, symbol, boxed) for path, symbol in self.symbols.items()]
-        self.listed += [Instance(f"{each.name}::", each.name) for _, each in design.members(SymbolKind.Package)]
+        self.listed += [
+            Instance(f"{each.name}::", each.name) for _, each in design.members(SymbolKind.Package)
+        ]
         self._by_plain_path: defaultdict[str, list[str]] = defaultdict(list)
         for path in self.symbols:
             self._by_plain_path[without_unnamed_blocks(path)].append(path)

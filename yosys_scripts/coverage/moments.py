@@ -16,6 +16,7 @@ class Moments:
         self._netlist = netlist
         self._environment = environment
         self._graph = graph = netlist.graph
+        self._ports = {net for wire in ports_of(netlist, "input") for net in wire.bits}
         lagging = self._lagging()
         self.at_an_edge = Substitution(graph, lagging).apply
         """An asynchronous reset or a derived clock may not have reached its registers yet."""
@@ -32,6 +33,12 @@ class Moments:
         late = clocking.late[known][0] if known in clocking.late else FALSE
         return self._graph.either(clocking.early[known], late), clocking.early[known]
 
+    def settled(self, net: int) -> int:
+        """With one step a cycle, the clock has no one value. Any test of two cycles gives it both edges."""
+        source = self._source(net) & ~1
+        is_clock = not self._environment.clocking.multiclock and source in self._environment.shown
+        return self._netlist.first_step if is_clock and source in self._ports else net
+
     def _source(self, literal: int) -> int:
         """The literal that a net is another name for."""
         while isinstance(node := self._graph.nodes[literal >> 1], int):
@@ -41,13 +48,19 @@ class Moments:
     def _lagging(self) -> dict[int, int]:
         graph, clocking = self._graph, self._environment.clocking
         lags: defaultdict[object, int] = defaultdict(graph.leaf)
-        replacements = {}
+        replacements: dict[int, int] = {}
         for store in (store for store in self._netlist.stores if store.writes):
-            late = [self._source(write.clock) for write in store.writes if write.clock in clocking.late and write.clock]
+            late = [
+                self._source(write.clock)
+                for write in store.writes
+                if write.clock in clocking.late and write.clock
+            ]
             resets = [self._source(override.enables[0]) for override in store.overrides if override.enables]
             if late or resets:
                 lag = lags[(*late, *resets)]
-                replacements |= {net: graph.mux(lag, held, net) for net, held in zip(store.nets, store.held, strict=True)}
+                replacements |= {
+                    net: graph.mux(lag, held, net) for net, held in zip(store.nets, store.held, strict=True)
+                }
         for source, level in clocking.next_levels.items():
             replacements[source] = graph.mux(graph.leaf(), level, source)
         return replacements

@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from pyslang.ast import SymbolKind
 
 from yosys_scripts import limits
-from yosys_scripts.coverage.instances import Instances
-from yosys_scripts.model.graph import Word
 from yosys_scripts.model.names import Variable
 from yosys_scripts.model.netlist import Netlist, is_declared
-from yosys_scripts.sites import Net
 from yosys_scripts.source.declarations import Shape
 from yosys_scripts.source.elaboration import Symbol
 from yosys_scripts.source.survey import Survey
+from yosys_scripts.symbols import Location
 
-Probing = Callable[[Word], tuple[int, ...]]
+
+class Signal(NamedTuple):
+    """A variable or net of one instance. It has no bits here unless the model has them all."""
+
+    scope: str
+    symbol: Symbol
+    source: Location
+    selects: tuple[str, ...] = ()
+    nets: tuple[int, ...] = ()
+    renumbered: tuple[tuple[str, ...], ...] = ()
 
 
 class Nets:
@@ -45,27 +53,17 @@ class Nets:
         """A vector of one bit goes by its own name in the model."""
         return self._by_name.get(name, self._by_name.get(name.rpartition("[")[0]))
 
-    def signals(self) -> Iterator[tuple[str, Symbol, list[str], Word]]:
-        """Each one's scope, with what selects each of its bits, and their nets if the model has them all."""
+    def signals(self) -> Iterator[Signal]:
         for scope, symbol in self._design.members(SymbolKind.Variable, SymbolKind.Net):
             path, shape = scope + symbol.name, self._shapes.get(scope + symbol.name)
+            signal = Signal(scope, symbol, self._design.unit.origin(symbol.location.offset).location)
             selects = _selects(shape) if shape and shape.width <= limits.TOGGLED_BITS else []
             nets = [net for select in selects if (net := self._named(path + select)) is not None]
-            yield (scope, symbol, selects, nets) if len(nets) == len(selects) else (scope, symbol, [], [])
-
-    def describe(self, instances: Instances, at_any_time: Callable[[int], int], probe: Probing) -> Iterator[Net]:
-        for scope, symbol, selects, nets in self.signals():
-            instance, path = instances.around(scope), scope + symbol.name
-            others = [_selects(self._shapes[path], arrays=True, vectors=old) for old in (False, True) if nets]
-            yield Net(
-                instance,
-                path.removeprefix(f"{instance}."),
-                self._design.unit.origin(symbol.location.offset).line,
-                tuple(selects),
-                probe(list(map(at_any_time, nets))),
-                probe(nets),
-                tuple(map(tuple, others)) if any(each != selects for each in others) else (),
-            )
+            if shape and nets and len(nets) == len(selects):
+                others = [_selects(shape, arrays=True, vectors=is_old) for is_old in (False, True)]
+                renumbered = tuple(map(tuple, others)) if others != [selects, selects] else ()
+                signal = signal._replace(selects=tuple(selects), nets=tuple(nets), renumbered=renumbered)
+            yield signal
 
 
 def _selects(shape: Shape, *, arrays: bool = False, vectors: bool = False) -> list[str]:

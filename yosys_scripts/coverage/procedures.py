@@ -9,6 +9,7 @@ from yosys_scripts.coverage.constants import Constants
 from yosys_scripts.coverage.parts import How, Level, Procedure, Visit
 from yosys_scripts.source.elaboration import Symbol, as_integer, referenced, unconverted
 
+_EDGES = (EdgeKind.PosEdge, EdgeKind.NegEdge, EdgeKind.BothEdges)
 _NAMES = (ExpressionKind.NamedValue, ExpressionKind.HierarchicalValue)
 
 
@@ -20,7 +21,7 @@ def procedure_of(block: Symbol, constants: Constants) -> Procedure:
     timing = block.body.timing
     events = timing.events if timing.kind == TimingControlKind.EventList else [timing]
     signals = (each for each in events if each.kind == TimingControlKind.SignalEvent)
-    return Procedure([_level(each, constants) for each in signals if each.edge != EdgeKind.None_])
+    return Procedure([_level(each, constants) for each in signals if each.edge in _EDGES])
 
 
 def _level(event: Symbol, constants: Constants) -> Level | None:

@@ -78,8 +78,8 @@ class Walk:
         for scope, assignment in design.members(SymbolKind.ContinuousAssign):
             self._walk(assignment.assignment, self._begin(scope, Procedure()))
         for scope, each in design.members(SymbolKind.Net, SymbolKind.Variable):
-            if each.initializer is not None and each.initializer.syntax is not None:
-                is_variable, value = each.kind == SymbolKind.Variable, each.initializer.syntax
+            if each.initializer is not None:
+                is_variable, value = each.kind == SymbolKind.Variable, each.initializer
                 at = self._begin(scope, Procedure(runs_once=is_variable))
                 place = Span(start_of(value), end_of(value))
                 self._walk(each.initializer, self._block(place, at) if is_variable else at)
@@ -88,7 +88,9 @@ class Walk:
                 self._walk(connection.expression, self._begin(scope, Procedure()))
         for subroutine, home in self._homes.items():
             if (home, "block", _name_of(subroutine)) not in self.parts:
-                at = _At(home, None, f"nothing calls `{subroutine.name}` as the design runs", calls=(subroutine,))
+                at = _At(
+                    home, None, f"nothing calls `{subroutine.name}` as the design runs", calls=(subroutine,)
+                )
                 self._walk(subroutine.body, self._block(_name_of(subroutine), at))
         return list(self.parts.values())
 
@@ -179,7 +181,9 @@ class Walk:
         self._choose(statement.syntax, arms, at)
 
     def _choose(self, node: Node, arms: Sequence[_Arm], at: _At, level: Level | None = None) -> None:
-        choice = self._choices.setdefault((at.instance, start_of(node), end_of(node)), Choice(at.instance, node))
+        choice = self._choices.setdefault(
+            (at.instance, start_of(node), end_of(node)), Choice(at.instance, node)
+        )
         is_open = next((arm.matches for arm in arms if arm.matches is not False), False) is None
         choice.copies += 1
         choice.live += at.visit is not None
@@ -192,9 +196,11 @@ class Walk:
             part.choice, part.condition, part.body = choice, arm.condition, arm.body
             if at.visit and (is_passed or arm.matches is False):
                 why = f"constants decide `{arm.condition}` on line {self._unit.origin(arm.place.start).line}"
-                inside = self._enter(part, at._replace(visit=None, why_not=why), How.ALWAYS)
+                inside, part.ruled_out = at._replace(visit=None, why_not=why), why
             elif level:
-                inside = self._enter(part, at, How.BY_RESET, level._replace(is_high=level.is_high ^ (arm.form == "else")))
+                inside = self._enter(
+                    part, at, How.BY_RESET, level._replace(is_high=level.is_high ^ (arm.form == "else"))
+                )
             elif is_open and self._jumps and arm.form.startswith("cond"):
                 inside = self._enter(part, self._enter(None, at, How.PERHAPS), How.BY_LOGIC)
             else:
@@ -208,7 +214,9 @@ class Walk:
         keywords = (getattr(loop.syntax, name, None) for name in ("forKeyword", "repeatOrWhile", "keyword"))
         place, jumps = _span(next((each for each in keywords if each is not None), first)), self._jumps
         for name in ("stopExpr", "cond", "count"):
-            self._walk(getattr(loop, name, None), self._enter(None, at._replace(is_counted=False), How.PERHAPS))
+            self._walk(
+                getattr(loop, name, None), self._enter(None, at._replace(is_counted=False), How.PERHAPS)
+            )
         values = self._constants.first_values(loop) if loop.kind == StatementKind.ForLoop else None
         with self._constants.bound(values or {}):
             is_done = values is not None and self._unroll(loop, place, at)

@@ -6,31 +6,39 @@ the result of a `full_case` with no match, has a value there that the model does
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Sequence
 
 from pyslang.ast import SymbolKind
 from pyslang.syntax import SyntaxKind as Kind
 
-from yosys_scripts.coverage.nets import Nets
+from yosys_scripts.coverage.nets import Signal
 from yosys_scripts.facts.arms import ArmText
 from yosys_scripts.model.environment import ports_of
 from yosys_scripts.model.netlist import Arm, Netlist
 from yosys_scripts.reading.readers import Reading
 from yosys_scripts.reading.rtlil import written_name
-from yosys_scripts.source.files import HIDE
-from yosys_scripts.source.syntax import CHOICES, PLAIN_ASSIGNMENTS, Node, assigned_names, bare, find
+from yosys_scripts.source.syntax import (
+    CHOICES,
+    PLAIN_ASSIGNMENTS,
+    Node,
+    assigned_names,
+    bare,
+    find,
+    is_blocking,
+)
 from yosys_scripts.source.unit import Unit
 
 _LITERALS = (Kind.IntegerVectorExpression, Kind.UnbasedUnsizedLiteralExpression)
 _JOINING = (Kind.ConcatenationExpression, Kind.MultipleConcatenationExpression, Kind.ConditionalExpression)
 _PASSING = (*_JOINING, Kind.ParenthesizedExpression, Kind.TimingControlExpression, Kind.EqualsValueClause)
-_FOR_SIMULATORS = (HIDE, "SYNTHESIS", "VERILATOR", "verilator public", "YOSYS", "pullup")
-"""With one of these words in the source, a simulator may see a driver that the model does not."""
+_OTHER_DRIVERS = ("verilator public", "pullup")
 
 
-def two_state_zeros(netlist: Netlist, reading: Reading, nets: Nets) -> set[int]:
-    """Leaves of the graph."""
-    return {*_assigned(netlist), *_selected(netlist), *_undriven(netlist, reading, nets)}
+def two_state_zeros(
+    netlist: Netlist, reading: Reading, signals: Sequence[Signal], unread: Container[str]
+) -> set[int]:
+    """Leaves of the graph. The signals that are named in `unread` code may have a driver there."""
+    return {*_assigned(netlist), *_selected(netlist), *_undriven(netlist, reading, signals, unread)}
 
 
 def _assigned(netlist: Netlist) -> Iterator[int]:
@@ -78,14 +86,36 @@ def _selected(netlist: Netlist) -> Iterator[int]:
         for port, side in (("B", node.left), ("A", node.right)) if node is not None else ():
             if bare(side).kind in (*_LITERALS, Kind.MultipleConcatenationExpression):
                 literals = find(side, _LITERALS)
-                if any(_has(each, "x") for each in literals) and not any(_has(each, "z?") for each in literals):
+                if any(_has(each, "x") for each in literals) and not any(
+                    _has(each, "z?") for each in literals
+                ):
                     yield from netlist.graph.unknowns.get(id(cell.ports[port]), ())
 
 
-def _undriven(netlist: Netlist, reading: Reading, nets: Nets) -> Iterator[int]:
-    if netlist.boxed or reading.erased or any(map(reading.recipe.files.mention, _FOR_SIMULATORS)):
+def _undriven(
+    netlist: Netlist, reading: Reading, signals: Sequence[Signal], unread: Container[str]
+) -> Iterator[int]:
+    if netlist.boxed or reading.erased or any(map(reading.recipe.files.mention, _OTHER_DRIVERS)):
         return
-    ports = {net for wire in ports_of(netlist, "input", "inout") for net in wire.bits}
-    for _, symbol, _, bits in nets.signals():
-        if symbol.kind == SymbolKind.Variable or symbol.netType.name in ("wire", "tri", "uwire"):
-            yield from (net for net in bits if netlist.graph.nodes[net >> 1] is None and net not in ports)
+    graph, ports = netlist.graph, {net for wire in ports_of(netlist, "input", "inout") for net in wire.bits}
+    # slang gives `x` to the bits of a variable that nothing assigns.
+    buffers = (
+        cell for cell in netlist.operators if reading.slang and cell.kind == "$buf" and not cell.source
+    )
+    fillers = {leaf for cell in buffers for leaf in graph.unknowns.get(id(cell.ports["A"]), ())}
+    assigned = assigned_names(each for each in netlist.unit.nodes(PLAIN_ASSIGNMENTS) if is_blocking(each))
+    for signal in (signal for signal in signals if signal.symbol.name not in unread):
+        is_variable = signal.symbol.kind == SymbolKind.Variable
+        for net in (
+            signal.nets if is_variable or signal.symbol.netType.name in ("wire", "tri", "uwire") else ()
+        ):
+            driver = graph.nodes[net >> 1]
+            if driver is None and net not in ports:
+                yield net
+            elif (
+                is_variable
+                and isinstance(driver, int)
+                and driver in fillers
+                and signal.symbol.name not in assigned
+            ):
+                yield driver
