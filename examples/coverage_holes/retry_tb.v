@@ -22,7 +22,7 @@ module retry_tb;
     @(negedge clk) rst = 0;
     send(8'h55, 0);
     send(8'haa, 1);
-    send(8'h03, 0);
+    send(8'h83, 0);
     $finish;
   end
 endmodule

@@ -44,11 +44,11 @@ class SiteFinder:
             )
         self._unit, self._probe = netlist.unit, probe
         self._instances = instances = Instances(design, reading.recipe.black_boxes)
-        self._moments = Moments(netlist, environment)
         nets, unread = Nets(netlist, reading.survey), Unread(settings, reading)
         signals, parts = list(nets.signals()), Walk(design, instances).run()
         unknown = (each for each in signals if unread.assigns(each.source.file, each.symbol.name))
-        self._unsure = Dependents(netlist, (net for signal in unknown for net in signal.nets))
+        unsure = [net for signal in unknown for net in signal.nets]
+        self._unsure, self._moments = Dependents(netlist, unsure), Moments(netlist, environment, unsure)
         choices = list(dict.fromkeys(part.choice for part in parts if part.choice))
         copies = Copies(netlist, aig, instances, choices, reading.slang)
         self._conditions = Conditions(netlist.graph, copies, self._moments, nets)

@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections import defaultdict
 
 from yosys_scripts.model.environment import Environment, ports_of
-from yosys_scripts.model.graph import FALSE, TRUE, Substitution
+from yosys_scripts.model.graph import FALSE, TRUE, Substitution, Word
 from yosys_scripts.model.netlist import Netlist
 
 
 class Moments:
     """Free inputs choose the moment. With all of them at 0, each view is the settled step."""
 
-    def __init__(self, netlist: Netlist, environment: Environment) -> None:
+    def __init__(self, netlist: Netlist, environment: Environment, kept: Word) -> None:
+        """The views still read the `kept` nets, so that it can be told what depends on those."""
         self._netlist = netlist
         self._environment = environment
         self._graph = graph = netlist.graph
         self._ports = {net for wire in ports_of(netlist, "input") for net in wire.bits}
-        lagging = self._lagging()
+        lagging = {net: net for net in kept} | self._lagging()
         self.at_an_edge = Substitution(graph, lagging).apply
         """An asynchronous reset or a derived clock may not have reached its registers yet."""
         self.at_any_time = Substitution(graph, lagging | self._at_time_zero()).apply
