@@ -46,7 +46,7 @@ def test_every_flag_arrives(hunt_with):
         "a.v b.sv --top t -P W=8 -PS=a=b -D X -D Y= -I inc --reader slang --reset r --reset-n n"
         " --reset-cycles 3 --init any --tie m=1 --black-box ram --multiclock --reference c.v"
         " --reference d.v --reachable D* --waivers w.toml --kinds trap,state"
-        " --against HEAD --fail-on high --first --time-limit 2.5 --depth 4"
+        " --coverage c.dat --against HEAD --fail-on high --first --time-limit 2.5 --depth 4"
         " --generators sweep,pqe --strategy paper --seed 7 -j 3 --scheduler farm --resume -o out"
     )
     assert options.design == Design(
