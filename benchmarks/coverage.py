@@ -2,8 +2,8 @@
 
     python -m benchmarks.coverage FOLDER [--designs NAME...] [--work DIR]
 
-FOLDER has a `designs.tsv`. Each design gets a short random testbench, and a hunt gets its coverage. Then every
-test that the hunt wrote is run: it must hit the points that name it, and no run may hit one that is
+FOLDER has a `designs.tsv`. Each design gets a short random testbench, and a hunt gets its coverage. Then
+each test of the hunt's is run: it must hit the points that name it, and no run may hit one that is
 unreachable. A much longer random run is held against those too. Coverage is kept in DIR and used again.
 """
 

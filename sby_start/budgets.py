@@ -47,7 +47,7 @@ NEARBY_SECONDS = 1.7
 CERTIFYING_HOLES = 4.0
 """For each invariant about holes, in a small design."""
 TOURED_GOALS, TOURED_WAYS = 48, 4
-"""The goals of one job, whose runs mostly hit many others on the way, and the runs that are tried for each."""
+"""The goals of one job, whose runs hit many others on the way, and the runs that are tried for each."""
 TOUR_SECONDS = 1.5
 """For that job. Its tests are kept even if time ends during the next."""
 MOST_MACHINES = 24

@@ -81,7 +81,7 @@ class PointChecker:
                     yield self._netlist.outputs[net["may"][numbering.index(select)]]
 
     def _never_toggles(self, bit: int, name: str) -> bool:
-        """Verilator starts from 0. So a bit that is ever 1 has risen, but one that stays so has not fallen."""
+        """Verilator starts from 0. A bit that is ever 1 has risen, but one that stays so has not fallen."""
         allow, following = self._in_two_states.allow, self._netlist.following.get(bit >> 1)
         if not allow([bit]):
             return True

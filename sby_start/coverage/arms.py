@@ -29,7 +29,7 @@ class Arms:
                 self._by_line[site.instance, site.file, line, site.form].append(site)
 
     def read(self, target: Target, groups: list[list[Instance]], neighbours: int, line: int) -> None:
-        """`neighbours` are the points of its form on its line, with itself. `line` is where the model has it."""
+        """`neighbours` counts its line's points of its form. The model has that code on `line`."""
         form = FORMS[target.point.name]
         found = [
             [site for instance in group for site in self._by_line[instance.path, target.file, line, form]]

@@ -69,6 +69,14 @@ class Closure:
         hit = [target for target in self._targets if target.count]
         while await self.proofs.persist([*hit, *self._unseen()]):
             self._proved.tell()
+            if any(map(self.proofs.is_only_echoed, hit)):
+                self._count_on_echoes()
+
+    def _count_on_echoes(self) -> None:
+        """The simulation has shown that its Verilator counts them, so a test can hit a point that way."""
+        for hole in filter(self.proofs.is_only_echoed, self._holes):
+            hole.readings = (max(hole.readings, key=len),)
+        self._reached.tell()
 
     async def _reach(self) -> None:
         self._reached.tell()

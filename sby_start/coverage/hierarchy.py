@@ -52,7 +52,7 @@ class Hierarchy:
         return bool(star) and not any(is_inside)
 
     def groups(self, point: Point, path: str) -> list[list[Instance]]:
-        """The point stands for one of these. There are several if only unknown parameters would tell which."""
+        """The point stands for one of these. Only parameters that the file hides would tell which."""
         if (point.module, path) not in self._groups:
             self._groups[point.module, path] = self._find_groups(point, path)
         return self._groups[point.module, path]

@@ -1,4 +1,4 @@
-"""Finding each point of the coverage files in the model. What shows other sources or parameters is refused."""
+"""Finding each point of the coverage files in the model, and refusing those of other sources."""
 
 from __future__ import annotations
 

@@ -65,7 +65,7 @@ def _what_else(lines: list[str]) -> str:
     if len(lines) == 1 and HEADER.startswith(lines[0]):
         return f"is cut off; {_RUN_AGAIN}"
     if lines[0].startswith(("TN:", "SF:")):
-        return "is in lcov's format, which has lost the points' names; give the coverage.dat that it was made from"
+        return "is in lcov's format, which has no names for points; give the coverage.dat that it is from"
     return f"is not a coverage file from Verilator, which begins with `{HEADER}`; give its coverage.dat"
 
 

@@ -49,6 +49,11 @@ class Proofs:
     def is_unreachable(self, target: Target) -> bool:
         return bool(target.readings) and not target.unprovable and all(map(self.proof_of, target.members))
 
+    def is_only_echoed(self, target: Target) -> bool:
+        """Whether its own bit is proved never to toggle, though one that Verilator may count with it does."""
+        is_plain = len(target.readings) == 2 and target.has_echoes
+        return is_plain and all(map(self.proof_of, target.readings[0])) and self.is_refuted(target)
+
     def is_certified(self, target: Target) -> bool:
         return all(
             any(map(self._invariant(each).__contains__, self._claims[each])) for each in target.members

@@ -56,6 +56,9 @@ class Runs:
         """Whether it is proved that the search never will."""
         return any(all(self._is_lost(self._goals[each]) for each in reading) for reading in hole.readings)
 
+    def has_had_its_turn(self, hole: Target) -> bool:
+        return any(self._goals[member] in self._tried for member in hole.members)
+
     def first_seen(self, hole: Target) -> int:
         """The cycles of the shortest run that is known to a hole that has been seen."""
         pool, samples = self.prover.pool, 0
@@ -75,7 +78,7 @@ class Runs:
         return self.prover.ledger.still_open(cubes)
 
     async def join(self, holes: Sequence[Target]) -> None:
-        """Take into the tours what the search has come to. The deepest go first, and pass the most, but for timers."""
+        """Take into the tours what the search has come to. Deep runs pass most, so only timers go later."""
         pool = self.prover.pool
         while True:
             wanted = self._not_toured(holes)

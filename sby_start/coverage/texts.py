@@ -33,7 +33,7 @@ class Texts:
         return best[0] if len(best) == 1 else None
 
     def code(self, file: str, line: int) -> str | None:
-        """A line without its comment. It is empty past the end, and None if a macro makes it or it is not kept."""
+        """A line without its comment: empty past the end, and None if it has a macro or is not kept."""
         if file not in self._lines or self.macro_call(file, line) != line:
             return None
         text = "".join(self._lines[file][line - 1 : line])

@@ -103,7 +103,7 @@ def _readings(point: Point, named: list[tuple[Net, str]]) -> Iterator[tuple[Bit,
 
 
 def _echoes(net: Net, place: int) -> range:
-    """In a vector of over 64 bits, Verilator 5.048 also counts the bits 32, 64 and so on below a point's own."""
+    """In a vector of over 64 bits, Verilator 5.048 also counts the bits 32, 64 and so on further down."""
     if len(net.bits) <= 2 * _WORD:
         return range(0)
     vector = net.bits[place].rpartition("[")[0]

@@ -77,7 +77,8 @@ def _never_runs(site: Site) -> str:
         return "no reachable state runs it"
     if site.form == "case":
         return f"no reachable state takes `{site.condition}`"
-    return f"no reachable state gets there with `{site.condition}` {'false' if site.form.endswith('else') else 'true'}"
+    value = "false" if site.form.endswith("else") else "true"
+    return f"no reachable state gets there with `{site.condition}` {value}"
 
 
 def _obstacle(closure: Closure, target: Target) -> str | None:
@@ -88,10 +89,12 @@ def _obstacle(closure: Closure, target: Target) -> str | None:
         cycles = runs.first_seen(target)
         if cycles > TOUR_CYCLES:
             return f"a run hits it, but the shortest that is known takes {cycles:,} cycles"
+        if not runs.has_had_its_turn(target):
+            return "a run hits it, but time ran out before it had a test"
         return "a run hits it, but no test was made that does so whatever the undefined values are"
     if proofs.rests_on_x(target):
         return target.unprovable or "it is unreachable only if each `x` is 0"
-    if target.has_echoes and proofs.is_unreachable(replace(target, readings=target.readings[:1])):
+    if proofs.is_only_echoed(target):
         return "the bit never does so, but Verilator may count the bits 32, 64 and so on below it here too"
     if runs.is_hopeless(target) and any(
         runs.is_seen(replace(target, readings=(one,))) for one in target.readings

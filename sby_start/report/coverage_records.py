@@ -31,7 +31,7 @@ class Hole:
     instances: tuple[str, ...] = ()
     """Those that it stands for. The top's path is empty."""
     place: tuple[int, int] | None = None
-    """The line and column of its arm in the saved symbols, if it has been told from the others on its line."""
+    """The line and column of its arm in the saved symbols, if it is told from the others on its line."""
     depth: int | None = None
     """For an undecided one, the cycles from power-up in which no test can hit it."""
     certified: bool = False

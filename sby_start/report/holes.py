@@ -90,10 +90,10 @@ def headline(report: Report) -> str:
 def contradiction(wrong: Sequence[Hole]) -> str:
     first = wrong[0]
     return (
-        f"THE MODEL IS WRONG FOR THIS SIMULATION, so nothing is excluded. It hit {count(len(wrong), 'point')} "
-        f"that the model proves unreachable, such as `{first.name}` at {first.source}: {first.reason}. Compare "
-        "the testbench with the model's reset (--reset, --no-reset), power-up (--init any), ties and "
-        "assumptions, and see that the sources are the same."
+        "THE MODEL IS WRONG FOR THIS SIMULATION, so nothing is excluded. It hit "
+        f"{count(len(wrong), 'point')} that the model proves unreachable, such as `{first.name}` at "
+        f"{first.source}: {first.reason}. Compare the testbench with the model's reset (--no-reset), "
+        "power-up (--init any), ties and assumptions, and see that the sources are the same."
     )
 
 

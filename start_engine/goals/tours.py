@@ -21,7 +21,7 @@ from start_engine.system import System
 
 @dataclass(frozen=True)
 class Tour:
-    """Its 64 lanes have the same inputs at the ports. Undefined values are 0 in one, 1 in one, else random."""
+    """Its 64 lanes differ only in undefined values: those are 0 in one, 1 in one, and else random."""
 
     trace: Trace
     latches: Words

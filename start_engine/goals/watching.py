@@ -30,7 +30,7 @@ class Watching(NamedTuple):
 def watching(
     system: System, goals: Iterable[Goal], zeros: Collection[int], *, from_zero: bool = False
 ) -> Watching:
-    """The inputs with the indexes `zeros` are held at 0. With `from_zero`, so are unset latches at power-up."""
+    """The inputs with the indexes `zeros` are held at 0. With `from_zero`, unset latches start so."""
     old, listed = system.circuit, list(dict.fromkeys(goals))
     remembered = list(dict.fromkeys(goal.after for goal in listed if goal.after != TRUE))
     builder = Builder(old.inputs, len(old.latches) + len(remembered))

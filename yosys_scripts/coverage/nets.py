@@ -67,7 +67,7 @@ class Nets:
 
 
 def _selects(shape: Shape, *, arrays: bool = False, vectors: bool = False) -> list[str]:
-    """Least significant first. Packed `arrays` and `vectors` may count up from there, whatever their range."""
+    """Least significant first. Packed `arrays` and `vectors` may count up from it, whatever the range."""
     if shape.fields:
         parts = [(f".{name}", field) for name, field in reversed(shape.fields)]
     elif shape.element:

@@ -26,7 +26,7 @@ _LOADED = re.compile(rf"\$readmem[hb]\s*\([^,;]*,\s*({_NAME})")
 
 
 class Unread:
-    """That code need not parse, so it is searched as text. A name that is found in error only costs proofs."""
+    """That code need not parse, so it is searched as text. A name found in error only costs proofs."""
 
     def __init__(self, design: Design, reading: Reading) -> None:
         self._texts = _differences(design, reading) if any(map(reading.recipe.files.mention, _MARKS)) else {}

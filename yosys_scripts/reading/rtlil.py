@@ -129,11 +129,8 @@ class Module:
         found = {}
         for target, bits in self.connections:
             wire = self.wire_of(target[0]) if target and self.is_net(target[0]) else None
-            if (
-                wire
-                and wire.attributes.keys() & {"parameter", "localparam"}
-                and (value := number(bits)) is not None
-            ):
+            is_parameter = wire and wire.attributes.keys() & {"parameter", "localparam"}
+            if wire and is_parameter and (value := number(bits)) is not None:
                 found[wire.name[1:]] = value
         return found
 

@@ -1,6 +1,6 @@
 """Hunts for coverage holes alone, on the saved coverage of designs that were written for these tests.
 
-In `samples`, `short.dat` and `long.dat` are from `knots_tb.sv` with 0 and 5,000 cycles, under Verilator 5.048.
+In `samples`, `short.dat` and `long.dat` are from `knots_tb.sv` for 0 and 5,000 cycles, by Verilator 5.048.
 `knots_main.cpp` has made `apart_short.dat` with that release, and `old_*.dat` with 5.006.
 """
 

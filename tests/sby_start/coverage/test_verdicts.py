@@ -39,7 +39,9 @@ def test_the_example_comes_to_100_percent_and_every_test_hits_its_points(tmp_pat
     before, summary = counts(EXAMPLE / "coverage.dat", "retry_tb.dut"), report.coverage_summary
     assert sum(map(bool, before.values())) / len(before) == 0.8
     (test,) = summary.tests
-    added = counts(simulate(tmp_path / "out" / test.testbench, Design((EXAMPLE / "retry.v",)), tmp_path), TESTED)
+    added = counts(
+        simulate(tmp_path / "out" / test.testbench, Design((EXAMPLE / "retry.v",)), tmp_path), TESTED
+    )
     kept = counts(tmp_path / "out" / summary.data_file, "retry_tb.dut")
     assert [key for key in before if before[key] or added[key]] == [key for key in before if key in kept]
 
@@ -134,5 +136,8 @@ def test_a_hit_that_the_model_rules_out_is_loud_and_nothing_is_excluded(tmp_path
     assert "nack:0->1" in {hole.name for hole in summary.contradictions}
     assert report.warnings[0].startswith("THE MODEL IS WRONG FOR THIS SIMULATION, so nothing is excluded")
     assert not any(hole.status == "unreachable" or hole.certified for hole in report.coverage)
-    assert summary.data_file == "coverage-2.dat" and theirs.read_bytes() == (EXAMPLE / "coverage.dat").read_bytes()
+    assert (
+        summary.data_file == "coverage-2.dat"
+        and theirs.read_bytes() == (EXAMPLE / "coverage.dat").read_bytes()
+    )
     assert counts(theirs.with_name(summary.data_file), "retry_tb") == counts(theirs, "retry_tb")

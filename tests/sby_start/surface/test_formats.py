@@ -10,7 +10,7 @@ import pytest
 
 from sby_start import check
 from sby_start.pipeline import checkpoint
-from sby_start.report import records
+from sby_start.report import coverage_records, records
 from sby_start.report.folder import make_room
 from sby_start.report.html import write_html
 from sby_start.report.store import load_options, load_record, load_report, load_sources, save_report
@@ -78,7 +78,7 @@ def test_the_waiver_sample_and_the_manuals_example_read(tmp_path):
 
 def test_every_field_is_in_the_manual():
     manual = (PROJECT / "docs" / "formats.md").read_text()
-    kinds = [Waiver, *filter(is_dataclass, vars(records).values())]
+    kinds = [Waiver, *filter(is_dataclass, (vars(records) | vars(coverage_records)).values())]
     assert [field.name for kind in kinds for field in fields(kind) if f"`{field.name}`" not in manual] == []
 
 
