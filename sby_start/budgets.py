@@ -44,10 +44,12 @@ COVERAGE_EXPLORING = 0.3, 0.1
 """Of a hunt's usual simulation, for tests and against claims. What that misses mostly needs ABC."""
 NEARBY_SECONDS = 1.7
 """For each round of bounded model checking on the holes. ABC counts whole seconds, and gets 60% of this."""
-CERTIFYING_HOLES = 4.0
-"""For each invariant about holes, in a small design."""
+CERTIFYING_HOLES = ((10**6, 0.5), (2, 2.0), (10**6, 2.0))
+"""Each try at an invariant about holes: the most claims that it takes, and its seconds in a small design."""
 TOURED_GOALS, TOURED_WAYS = 48, 4
 """The goals of one job, whose runs hit many others on the way, and the runs that are tried for each."""
+TOURED_GATES = 10**9
+"""A job takes no more goals once their runs have so many gates in all cycles. It would not get to them."""
 TOUR_SECONDS = 1.5
 """For that job. Its tests are kept even if time ends during the next."""
 MOST_MACHINES = 24

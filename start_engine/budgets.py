@@ -151,6 +151,8 @@ TOUR_ROWS = 4000
 """A test grows to so many steps before another is begun. Each costs its user a build."""
 TOUR_CYCLES = 1 << 20
 """With its waits, a test may take so many cycles, which is some seconds in a simulator."""
+TOUR_WORDS = 1 << 21
+"""Values that one replay records. With a large memory, a whole run would take gigabytes."""
 JOINED_TOURS = 4
 """A run is tried after so many of the tests. If it fails there, it needs what only power-up gives."""
 LAST_ROWS = 8

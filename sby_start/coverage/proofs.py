@@ -38,7 +38,8 @@ class Proofs:
         self.prover = hunt.beside(system, "coverage claims' ")
         self.invariants: dict[bool, dict[Never, None]] = {False: {_ABSURD: None}, True: {_ABSURD: None}}
         """Of the model, and of its two-state runs. Their clauses are about the saved model."""
-        self._asked: set[tuple[bool, Never]] = set()
+        self._wanted: dict[bool, set[Never]] = {False: set(), True: set()}
+        self._tried: set[tuple[bool, Never]] = set()
 
     async def persist(self, targets: Sequence[Target]) -> bool:
         """Make the next attempt, if one is left."""
@@ -84,34 +85,37 @@ class Proofs:
         return self._claims[member][self.proof_of(member) or _ABSURD]
 
     async def certify(self, targets: Sequence[Target], deadline: float) -> None:
-        """For an arm that depends on an `x`, this is the proof too. No claim is tried twice."""
+        """For an arm that depends on an `x`, this is the proof too. No claim has two turns."""
+        members = [member for target in targets if self.rests_on_x(target) for member in target.members]
         for two_state in (False, True):
-            claims = []
-            for member in (each for target in targets if self.rests_on_x(target) for each in target.members):
-                claim = next(filter(self._holds_in_two_states, self._claims[member]))
-                if self._is_two_state(member) == two_state and (two_state, claim) not in self._asked:
-                    claims.append(claim)
-            if claims := [
-                claim for claim in dict.fromkeys(claims) if claim not in self.invariants[two_state]
-            ]:
-                await self._find_invariant(claims, two_state, deadline)
-                self._asked.update((two_state, claim) for claim in claims)
+            own = (member for member in members if self._is_two_state(member) == two_state)
+            proved = (next(filter(self._holds_in_two_states, self._claims[member])) for member in own)
+            claims = [claim for claim in dict.fromkeys(proved) if (two_state, claim) not in self._tried]
+            self._wanted[two_state].update(claims)
+            # PDR shares its time among the claims, and what it learns of a few mostly proves their like.
+            for most, seconds in budgets.CERTIFYING_HOLES:
+                left = [claim for claim in claims if claim not in self.invariants[two_state]]
+                if left:
+                    await self._find_invariant(left[:: -(-len(left) // most)], two_state, seconds, deadline)
+            self._tried.update((two_state, claim) for claim in claims)
 
     def evidence(self) -> Iterator[tuple[str, Circuit, list[Never], list[Never]]]:
         """A name for each invariant, with its circuit, the claims that it proves, and its clauses."""
         for two_state, name in ((False, "coverage"), (True, "toggles")):
             invariant = self.invariants[two_state]
-            claims = [claim for claim in invariant if (two_state, claim) in self._asked]
+            claims = [claim for claim in invariant if claim in self._wanted[two_state] and claim != _ABSURD]
             if claims:
                 system = self._two_state if two_state else self._design.system
                 yield name, system.circuit, claims, list(invariant)
 
-    async def _find_invariant(self, claims: list[Never], two_state: bool, deadline: float) -> None:
+    async def _find_invariant(
+        self, claims: list[Never], two_state: bool, seconds: float, deadline: float
+    ) -> None:
         hunt, invariant = self._hunt, self.invariants[two_state]
         proved = [never_counted(hunt.system, cube) for cube in hunt.ledger.proved]
         proved += [goal.literals for goal, cube in self._cubes.items() if self.prover.ledger.is_lost(cube)]
         known = Knowledge([*invariant, *proved], equal_latches(self.prover.pool))
-        seconds = min(budgets.CERTIFYING_HOLES * self.prover.scale, 0.6 * (deadline - time.monotonic()))
+        seconds = min(seconds * self.prover.scale, 0.6 * (deadline - time.monotonic()))
         job = partial(invariant_for, self._two_state if two_state else hunt.system, claims, known, seconds)
         invariant |= dict.fromkeys(await self.prover.run("certificate", "A certificate", seconds, job) or [])
 

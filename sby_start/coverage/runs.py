@@ -89,15 +89,14 @@ class Runs:
                 return
             depths = {goal: pool.depth(pool.earliest(self._samples(goal))) for goal in due}
             due.sort(key=lambda goal: (depths[goal] > TOUR_ROWS, -depths[goal]))
-            chosen = {self._literal(goal): goal for goal in due[: budgets.TOURED_GOALS]}
-            ways = {literal: self._ways(goal) for literal, goal in chosen.items()}
+            ways = self._ways_to_some(due)
             seconds, literals = budgets.TOUR_SECONDS, list(dict.fromkeys(map(self._literal, wanted)))
             job = partial(extend, self._replayed.system, self.tours, ways, literals, seconds)
             self.tours, tried = await self.prover.run("tests", "A test", seconds, job) or (
                 self.tours,
                 list(ways),
             )
-            self._tried |= {chosen[literal]: counts[chosen[literal]] for literal in tried}
+            self._tried |= {goal: counts[goal] for goal in due if self._literal(goal) in tried}
 
     def trace_of(self, tour: Tour) -> Trace:
         """As a run of the design's own model."""
@@ -115,6 +114,15 @@ class Runs:
             if reached.isdisjoint(map(self._literal, own)):
                 goals |= dict.fromkeys(own)
         return list(goals)
+
+    def _ways_to_some(self, goals: Sequence[Goal]) -> dict[int, list[Trace]]:
+        ways, rows = {}, 0
+        for goal in goals[: budgets.TOURED_GOALS]:
+            ways[self._literal(goal)] = traces = self._ways(goal)
+            rows += sum(map(len, traces))
+            if rows * self.prover.system.circuit.variables > budgets.TOURED_GATES:
+                break
+        return ways
 
     def _ways(self, goal: Goal) -> list[Trace]:
         traces = self.prover.pool.ways_to([self._cubes[goal]], budgets.TOURED_WAYS)

@@ -57,9 +57,8 @@ def _add_one(
     """Any of the runs behind a tour is better than a new tour."""
     for place in reversed(range(len(tours))[-budgets.JOINED_TOURS :]):
         for trace in traces:
-            if _has_room(tours[place], trace) and (
-                longer := _followed(system, tours[place], trace, goal, wanted)
-            ):
+            longer = _has_room(tours[place], trace) and _followed(system, tours[place], trace, goal, wanted)
+            if longer:
                 tours[place] = longer
                 return
     for trace in traces:
@@ -87,13 +86,30 @@ def _followed(system: System, tour: Tour, trace: Trace, goal: int, wanted: Seque
             break
     else:
         return None
-    following = [latch.next for latch in circuit.latches]
-    values = _replay(system, tour.latches, inputs, [*wanted, *following], longer.holds)
-    everywhere = np.bitwise_or.reduce(values[:-1, : len(wanted), 0], axis=0) == ONES
+    everywhere, latches = _outcome(system, tour.latches, inputs, wanted, longer.holds)
     reached = {goal, *(literal for literal, is_hit in zip(wanted, everywhere, strict=True) if is_hit)}
     holds = {**tour.trace.holds, **{len(tour.trace) + row: cycles for row, cycles in longer.holds.items()}}
     whole = replace(tour.trace.followed_by(longer.inputs), holds=holds)
-    return Tour(whole, values[-1, len(wanted) :].copy(), tour.reached | reached)
+    return Tour(whole, latches, tour.reached | reached)
+
+
+def _outcome(
+    system: System, latches: Words, inputs: Words, wanted: Sequence[int], holds: Mapping[int, int]
+) -> tuple[Bits, Words]:
+    """Which of the `wanted` are true in every lane before the last row, and the latches after that row.
+
+    A replay keeps every row's values, so a large design takes a few rows at a time.
+    """
+    literals = [*wanted, *system.circuit.latch_literals]
+    stride, last = max(budgets.TOUR_WORDS // len(literals), 1), len(inputs) - 1
+    padded, ever = np.concatenate((inputs, inputs[-1:])), np.zeros(len(wanted), dtype=np.uint64)
+    for begin in range(0, len(inputs), stride):
+        rows = padded[begin : begin + stride + 1]
+        own = {row - begin: cycles for row, cycles in holds.items() if 0 <= row - begin < len(rows) - 1}
+        values = _replay(system, latches, rows, literals, own)
+        ever |= np.bitwise_or.reduce(values[: min(stride, last - begin), : len(wanted), 0], axis=0)
+        latches = values[-1, len(wanted) :].copy()
+    return ever == ONES, latches
 
 
 def _replay(
