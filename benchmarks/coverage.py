@@ -15,6 +15,7 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -61,6 +62,7 @@ def disagreements(
 
 
 def measure(name: str, design: Design, arguments: argparse.Namespace) -> Result:
+    design = replace(design, defines=dict.fromkeys(arguments.defines))
     work, cache = arguments.work / name, arguments.work / "cache"
     symbols, runs = elaborate(design, work).symbols, []
     for cycles in (_SHORT_CYCLES, _LONG_CYCLES):
@@ -75,6 +77,7 @@ def measure(name: str, design: Design, arguments: argparse.Namespace) -> Result:
         folder,
         *("-j", arguments.jobs) * bool(arguments.jobs),
     ]
+    flags += (f"-D{macro}" for macro in design.defines)
     began = time.monotonic()
     hunt = subprocess.run([*program, "hunt", *map(str, flags)], capture_output=True, text=True, check=False)
     seconds = time.monotonic() - began
@@ -112,6 +115,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--designs", nargs="+", default=DESIGNS)
     parser.add_argument("--work", type=Path, default=Path("build/coverage"))
+    parser.add_argument("--defines", nargs="+", default=(), help="for Verilator and for the hunt")
     parser.add_argument("--jobs", type=int)
     arguments = parser.parse_args()
     print(f"| design | decided | {' | '.join(Result._fields)} |\n|---{'|--:' * (len(Result._fields) + 1)}|")

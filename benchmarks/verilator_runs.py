@@ -7,7 +7,6 @@ import shutil
 import subprocess
 import sysconfig
 import tempfile
-from collections.abc import Sequence
 from pathlib import Path
 
 from yosys_scripts import Design, Symbols
@@ -55,8 +54,9 @@ def random_testbench(symbols: Symbols, cycles: int) -> str:
     )
 
 
-def simulate(testbench: Path, design: Design, cache: Path, flags: Sequence[str] = ()) -> Path:
+def simulate(testbench: Path, design: Design, cache: Path) -> Path:
     """The coverage file of a run. It is kept in `cache`, as Verilator's own objects are, and used again."""
+    flags = tuple(f"-D{name}" for name in design.defines)
     files = [path.resolve() for path in (testbench, *design.files)]
     code = [line for line in testbench.read_bytes().split(b"\n") if not line.startswith(b"//")]
     content = b"\n".join(
@@ -74,7 +74,7 @@ def simulate(testbench: Path, design: Design, cache: Path, flags: Sequence[str] 
         make = ["OPT_FAST=-O0", "OPT_GLOBAL=-O0", *(f"--old-file={Path(path).name}" for path in runtime)]
         command = [
             *(Path(sysconfig.get_path("scripts"), "verilator-cli"), "--binary", "--top", TOP),
-            *(flags or ("--coverage-line", "--coverage-toggle")),
+            *("--coverage-line", "--coverage-toggle", *flags),
             *("--no-assert", "-Wno-fatal", "-Wno-lint", "-Wno-style", "--output-split", "0"),
             *("-MAKEFLAGS", " ".join(make), *(f"-I{folder.resolve()}" for folder in folders)),
         ]

@@ -94,7 +94,7 @@ class Conditions:
             own = self._level(visit.level) or FALSE
         elif visit.how is How.BY_LOGIC and visit.part and self._is_whole(visit):
             deciding = self._found(visit.part).deciding
-            own = self._graph.all(deciding) if deciding else FALSE
+            own = self._sampled(self._graph.all(deciding), [visit]) if deciding else FALSE
         return self._graph.both(self._does(visit.outer), own)
 
     def _find_by_logic(self, part: Part) -> int:
@@ -108,9 +108,13 @@ class Conditions:
             if not (found.deciding and is_all_open and len(visits) == part.choice.open):
                 return FALSE
             around = [self._does(visit.outer) for visit in visits if visit.outer]
-            return graph.all([*around, graph.any(found.deciding)])
+            return graph.all([*around, self._sampled(graph.any(found.deciding), visits)])
         running = dict.fromkeys(self._timing(visit.procedure).is_running for visit in visits)
-        return graph.all([*running, self._any_copy(part)])
+        return graph.all([*running, self._sampled(self._any_copy(part), visits)])
+
+    def _sampled(self, literal: int, visits: list[Visit]) -> int:
+        is_clocked = any(visit.procedure.edges for visit in visits)
+        return self._moments.as_sampled(literal) if is_clocked else literal
 
     def _level(self, level: Level) -> int | None:
         net = self._nets.bit(level.signal, level.select)

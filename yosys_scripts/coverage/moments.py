@@ -18,11 +18,15 @@ class Moments:
         self._environment = environment
         self._graph = graph = netlist.graph
         self._ports = {net for wire in ports_of(netlist, "input") for net in wire.bits}
-        lagging = {net: net for net in kept} | self._lagging()
+        unchanged, moving = {net: net for net in kept}, self._moving()
+        lagging = unchanged | self._lagging(moving)
         self.at_an_edge = Substitution(graph, lagging).apply
         """An asynchronous reset or a derived clock may not have reached its registers yet."""
         self.at_any_time = Substitution(graph, lagging | self._at_time_zero()).apply
         """Also at time zero, before the testbench has asserted reset or driven the inputs."""
+        stored = {net: net for store in netlist.stores for net in store.nets} if moving else {}
+        self.as_sampled = Substitution(graph, unchanged | stored | moving).apply
+        """What a clocked block sees. Only a clock that it reads as data is in doubt."""
         clocking = environment.clocking
         self._clocks = {self._source(clock): clock for clock in clocking.early if clock is not None}
 
@@ -46,10 +50,23 @@ class Moments:
             literal = node ^ (literal & 1)
         return literal
 
-    def _lagging(self) -> dict[int, int]:
+    def _moving(self) -> dict[int, int]:
+        """Clocks have either level as a step ends. So has what is assigned with `=` where one is made."""
+        netlist, graph, clocking = self._netlist, self._graph, self._environment.clocking
+        after = dict(clocking.next_levels)
+        behind = set(graph.support(filter(None, clocking.early))) if clocking.multiclock else set()
+        flops = [store for store in netlist.stores if store.writes] if behind else []
+        blocks = {store.source for store in flops if not behind.isdisjoint(store.held)}
+        for store in (store for store in flops if store.source in blocks and netlist.is_blocking(store)):
+            after |= {
+                net: netlist.states[held].next for net, held in zip(store.nets, store.held, strict=True)
+            }
+        return {net: graph.mux(graph.leaf(), value, net) for net, value in after.items()}
+
+    def _lagging(self, moving: dict[int, int]) -> dict[int, int]:
         graph, clocking = self._graph, self._environment.clocking
         lags: defaultdict[object, int] = defaultdict(graph.leaf)
-        replacements: dict[int, int] = {}
+        replacements = dict(moving)
         for store in (store for store in self._netlist.stores if store.writes):
             late = [
                 self._source(write.clock)
@@ -60,10 +77,9 @@ class Moments:
             if late or resets:
                 lag = lags[(*late, *resets)]
                 replacements |= {
-                    net: graph.mux(lag, held, net) for net, held in zip(store.nets, store.held, strict=True)
+                    net: graph.mux(lag, held, moving.get(net, net))
+                    for net, held in zip(store.nets, store.held, strict=True)
                 }
-        for source, level in clocking.next_levels.items():
-            replacements[source] = graph.mux(graph.leaf(), level, source)
         return replacements
 
     def _at_time_zero(self) -> dict[int, int]:

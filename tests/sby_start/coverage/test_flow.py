@@ -15,6 +15,9 @@ module divided(input clk, d, output reg half = 0, output reg late = 0, output re
   reg twin = 0; always @(posedge clk) {half, twin} <= {2{!half}};
   always @(posedge half) if (twin) late <= 1;
   always @(posedge stopped) dead <= d;
+  reg made = 0, seen = 0;
+  always @(posedge clk) made = !made;
+  always @(negedge made) if (!made && d) seen <= 1;
 endmodule
 """
 
@@ -35,14 +38,16 @@ def unhit(folder, module, *points):
 
 
 def test_a_derived_clock_is_followed_between_the_steps(tmp_path):
-    """`skewed` is 1 only while `late` has yet to follow `half`."""
+    """`skewed` is 1 only while `late` has yet to follow `half`. `made` is 0 once it has fallen."""
     points = [(3, "toggle", "skewed"), (4, "line", "block"), (5, "branch", "else"), (6, "line", "block")]
+    points.append((9, "branch", "if"))
     report = closed(tmp_path, written(tmp_path, DIVIDED, "divided.v"), unhit(tmp_path, "divided", *points))
     assert [hole.status for hole in report.coverage] == [
         "undecided",
         "reachable",
         "unreachable",
         "unreachable",
+        "undecided",
     ]
     assert verify(tmp_path / "out").points == 2
 
