@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
-from yosys_scripts.coverage.all import SiteFinder
 from yosys_scripts.design import Design, DesignError
 from yosys_scripts.facts.all import gather_facts
 from yosys_scripts.facts.ports import driving_lines
@@ -133,6 +132,8 @@ class _Builder:
         undefined = self._undefined()
         finder = None
         if self._design.with_sites:
+            from yosys_scripts.coverage.all import SiteFinder  # no other hunt waits for that import
+
             finder = SiteFinder(self._design, reading, netlist, environment, self._aig, self._probe_word)
         latches = self._latches(variables)
         leaves = [*self._input_index, *self._undefined()]

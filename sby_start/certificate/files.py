@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sby_start.certificate.issuer import Certified, Issuer
 from sby_start.checker.certificate import (
@@ -16,7 +17,6 @@ from sby_start.checker.certificate import (
     Run,
     sha256,
 )
-from sby_start.coverage.proofs import Proofs
 from sby_start.report.folder import MODEL, SYMBOLS, make_room_for_certificate, write_result
 from sby_start.report.store import save_record
 from start_engine.certify.claims import Never
@@ -24,6 +24,9 @@ from start_engine.certify.witness import counterexample, digits, failing_on
 from start_engine.circuit.aig import FALSE, Circuit
 from start_engine.circuit.aiger import encode_aiger
 from start_engine.circuit.simulate import Trace
+
+if TYPE_CHECKING:
+    from sby_start.coverage.proofs import Proofs
 
 
 def write_certificate(issuer: Issuer, folder: Path, holes: Proofs | None = None) -> list[str]:

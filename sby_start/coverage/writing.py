@@ -6,7 +6,6 @@ import os
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import NamedTuple
 
 from sby_start.coverage.closure import Closure
 from sby_start.coverage.points import HEADER, THINNED, Point
@@ -16,19 +15,12 @@ from sby_start.design.model import DesignModel
 from sby_start.options import HuntOptions
 from sby_start.report.coverage_records import CoverageSummary, CoverageTest, Hole, Score
 from sby_start.report.folder import name_for_coverage, names_for_test, remove_coverage, write_result
-from sby_start.report.holes import contradiction
 from sby_start.testbench.verilog import coverage_testbench
 
 _ICARUS_SECONDS = 1.0
 
 
-class Closed(NamedTuple):
-    holes: tuple[Hole, ...] = ()
-    summary: CoverageSummary | None = None
-    warnings: tuple[str, ...] = ()
-
-
-def write_coverage(closure: Closure, design: DesignModel, options: HuntOptions) -> Closed:
+def write_coverage(closure: Closure, design: DesignModel, options: HuntOptions) -> tuple[tuple[Hole, ...], CoverageSummary]:
     folder, matched = options.output, closure.matched
     remove_coverage(folder)
     targets = sorted(matched.targets, key=lambda each: (each.file, each.point.line, each.point.column))
@@ -57,7 +49,7 @@ def write_coverage(closure: Closure, design: DesignModel, options: HuntOptions) 
         tuple(tests.values()),
         tuple(wrong),
     )
-    return Closed(tuple(holes.values()), summary, (contradiction(wrong),) if wrong else ())
+    return tuple(holes.values()), summary
 
 
 def _write_test(

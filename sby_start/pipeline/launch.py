@@ -5,8 +5,8 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from sby_start.coverage.points import CoverageFile
 from sby_start.design.model import DesignModel
 from sby_start.design.sources import Source, doubts_of_reference
 from sby_start.judging.judge import Judge
@@ -17,7 +17,6 @@ from sby_start.pipeline.baseline import Baseline
 from sby_start.pipeline.clock import Clock
 from sby_start.pipeline.compare import compare, ends_hunt
 from sby_start.pipeline.finders import check_kinds
-from sby_start.pipeline.holes import find_points
 from sby_start.pipeline.stages import Stages
 from sby_start.pipeline.turnover import seconds_for_turnover, with_turnover
 from sby_start.report import html, store
@@ -28,6 +27,10 @@ from start_engine.errors import InputError
 from start_engine.workers.base import Workers, run_to_end
 from start_engine.workers.cluster import ClusterWorkers
 from start_engine.workers.local import LocalWorkers
+
+if TYPE_CHECKING:
+    from sby_start.coverage.points import CoverageFile
+    from sby_start.pipeline.holes import Holes
 
 OnProgress = Callable[[Report], None]
 
@@ -67,12 +70,12 @@ async def _run(
     design = DesignModel(source, options.init)
     corrected, doubts = _reference_for_findings(design, baseline, options)
     check_kinds(options)
-    points = find_points(files, design, options)
     check_usable(folder)
     store.check_recordable(options, design.symbols.files)
     with clock.listening():
         async with await open_workers(options, clock) as workers:
             judge = Judge(options, design, corrected, workers, clock.search_end, waivers)
+            holes = _holes(files, design, judge, options)
             model = design.summary(options.design.reset_cycles)
             if not await begin(judge, clock):
                 return Report(model, ended="interrupted", warnings=(_NOT_BEGUN.format(folder),))
@@ -89,15 +92,23 @@ async def _run(
                 def tell(report: Report) -> None:
                     on_progress(replace(report, comparison=comparison))
 
-                if comparison and not points and ends_hunt(comparison, options, design):
+                if comparison and not holes and ends_hunt(comparison, options, design):
                     report = _unsearched(design, Report(model, warnings=warnings), comparison, clock)
                 else:
-                    stages = Stages(options, design, judge, clock, start, warnings, tell, points=points)
+                    stages = Stages(options, design, judge, clock, start, warnings, tell, holes=holes)
                     report = await stages.run()
                     report = await with_turnover(report, comparison, design, judge, options)
                 store.save_report(report, folder)
                 html.write_html(report, folder)
     return report
+
+
+def _holes(files: Sequence[CoverageFile], design: DesignModel, judge: Judge, options: HuntOptions) -> Holes | None:
+    if not files:
+        return None
+    from sby_start.pipeline.holes import Holes
+
+    return Holes(files, design, judge.prover, options)
 
 
 def _reference_for_findings(

@@ -6,13 +6,10 @@ import asyncio
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from sby_start.certificate.files import write_certificate
 from sby_start.certificate.issuer import Issuer
-from sby_start.coverage.closure import Closure
-from sby_start.coverage.matching import Matched
-from sby_start.coverage.writing import Closed, write_coverage
 from sby_start.design.model import DesignModel
 from sby_start.judging.judge import Judge
 from sby_start.kinds.fact import Fact
@@ -24,6 +21,9 @@ from sby_start.report.records import Finding, Machine, RegisterCoverage, Report,
 from sby_start.report.store import save_report
 from start_engine.errors import ToolError
 from start_engine.search.tasks import together, wait_at_most
+
+if TYPE_CHECKING:
+    from sby_start.pipeline.holes import Holes
 
 _TICK_SECONDS = 0.5
 _REPORTING_SHARE = 0.1
@@ -43,7 +43,7 @@ class Stages:
         warnings: Sequence[str],
         on_progress: Callable[[Report], None],
         certifying: bool = True,
-        points: Matched | None = None,
+        holes: Holes | None = None,
     ) -> None:
         self._options = options
         self._design = design
@@ -55,8 +55,7 @@ class Stages:
         self._search = Search(options, design, judge, clock, checkpoint)
         self._finders = self._search.finders
         self._issuer, self._certifying = Issuer(prover), certifying
-        self._closure = Closure(design, prover, points) if points else None
-        self._closed = Closed()
+        self._holes, self._closure = holes, holes.closure if holes else None
         self._facts: list[Fact] = []
         self._findings: tuple[Finding, ...] = ()
         self._machines: tuple[Machine, ...] = ()
@@ -80,9 +79,8 @@ class Stages:
         for kind in self._finders.started if self._finders.settled and ended != "first" else ():
             judge.note_unused_waivers(kind, self._facts)
         self._machines = judge.machines(self._facts, clock.writing_end)
-        if self._closure:
-            self._closed = write_coverage(self._closure, self._design, self._options)
-            self._warnings = (*self._closed.warnings, *self._warnings)
+        if self._holes:
+            self._warnings = (*self._holes.write(), *self._warnings)
         if self._certifying:
             holes = self._closure.proofs if self._closure else None
             self._warnings = (*self._warnings, *write_certificate(self._issuer, self._options.output, holes))
@@ -212,6 +210,6 @@ class Stages:
             settled=self._search.settled_seconds is not None,
             left_open=tuple(self._search.left_open()) if ended != "running" else (),
             ended_early=self._search.ended_early,
-            coverage=self._closed.holes,
-            coverage_summary=self._closed.summary,
+            coverage=self._holes.entries if self._holes else (),
+            coverage_summary=self._holes.summary if self._holes else None,
         )

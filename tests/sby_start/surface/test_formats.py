@@ -114,3 +114,13 @@ def test_the_samples_of_the_other_kinds_read_and_a_finding_with_no_kind_is_a_sta
     assert [(each.kind, each.id) for each in load_waivers(samples / "waivers.toml")] == [("trap", trap.id)]
     assert load_record(checkpoint.Checkpoint, samples / ".work" / "checkpoint.json").signals
     assert load_report(SAMPLES).findings[0].kind == load_waivers(SAMPLES / "waivers.toml")[0].kind == "state"
+
+
+def test_the_sample_with_coverage_reads_and_an_older_report_has_no_holes():
+    report = load_report(SAMPLES.with_name("samples_with_coverage"))
+    assert {(hole.kind, hole.status, hole.testbench) for hole in report.coverage} >= {
+        ("line", "unreachable", None),
+        ("branch", "reachable", "tests/coverage1_tb.v"),
+    }
+    assert sum(score.hit for score in report.coverage_summary.scores) == 60
+    assert (load_report(SAMPLES).coverage, load_report(SAMPLES).coverage_summary) == ((), None)
