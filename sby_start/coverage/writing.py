@@ -20,7 +20,9 @@ from sby_start.testbench.verilog import coverage_testbench
 _ICARUS_SECONDS = 1.0
 
 
-def write_coverage(closure: Closure, design: DesignModel, options: HuntOptions) -> tuple[tuple[Hole, ...], CoverageSummary]:
+def write_coverage(
+    closure: Closure, design: DesignModel, options: HuntOptions
+) -> tuple[tuple[Hole, ...], CoverageSummary]:
     folder, matched = options.output, closure.matched
     remove_coverage(folder)
     targets = sorted(matched.targets, key=lambda each: (each.file, each.point.line, each.point.column))

@@ -103,7 +103,9 @@ async def _run(
     return report
 
 
-def _holes(files: Sequence[CoverageFile], design: DesignModel, judge: Judge, options: HuntOptions) -> Holes | None:
+def _holes(
+    files: Sequence[CoverageFile], design: DesignModel, judge: Judge, options: HuntOptions
+) -> Holes | None:
     if not files:
         return None
     from sby_start.pipeline.holes import Holes
