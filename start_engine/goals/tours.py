@@ -9,6 +9,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -76,6 +77,8 @@ def _has_room(tour: Tour, trace: Trace) -> bool:
 def _followed(system: System, tour: Tour, trace: Trace, goal: int, wanted: Sequence[int]) -> Tour | None:
     """None unless that reaches the goal."""
     circuit = system.circuit
+    if trace.holds and not _may_reach(system, tour, trace, goal):
+        return None
     required = [TRUE, *circuit.constraints]
     for longer in _with_a_last_row(trace, bool(circuit.constraints)):
         inputs = _lanes(system, longer.inputs, seed=len(tour.trace))
@@ -91,6 +94,22 @@ def _followed(system: System, tour: Tour, trace: Trace, goal: int, wanted: Seque
     holds = {**tour.trace.holds, **{len(tour.trace) + row: cycles for row, cycles in longer.holds.items()}}
     whole = replace(tour.trace.followed_by(longer.inputs), holds=holds)
     return Tour(whole, latches, tour.reached | reached)
+
+
+def _may_reach(system: System, tour: Tour, trace: Trace, goal: int) -> bool:
+    """In the first lane. Most runs that fail do so there, and each lane pays for its own waits."""
+    inputs = trace.inputs.copy()
+    inputs[:, list(system.undefined)] = False
+    start = tour.latches[:, 0] & np.uint64(1) != 0
+    return bool(system.simulator.replay(Trace(start, inputs, trace.holds), [goal]).any())
+
+
+@lru_cache(maxsize=2)
+def _undefined_in_use(system: System) -> list[int]:
+    circuit = system.circuit
+    roots = [*circuit.constraints, *(literal for signal in system.signals for literal in signal)]
+    cone = circuit.cone(roots, across_latches=True)
+    return [index for index in system.undefined if 1 + index in cone]
 
 
 def _outcome(
@@ -115,8 +134,8 @@ def _outcome(
 def _replay(
     system: System, start: Words, inputs: Words, literals: list[int], holds: Mapping[int, int]
 ) -> Words:
-    """Each lane must find its own jumps over timers. So with those, the first few stand for all."""
-    if not holds or system.circuit.constraints:
+    """Lanes that differ must each find their own jumps over timers. So then the first few stand for all."""
+    if not holds or system.circuit.constraints or not _undefined_in_use(system):
         return system.simulator.run(start, inputs, literals, holds, lawful=True)
     values = np.zeros((len(inputs), len(literals), 1), dtype=np.uint64)
     for lane, copies in enumerate(map(np.uint64, (1, 2, 2**64 - 4))):
@@ -137,6 +156,7 @@ def _with_a_last_row(trace: Trace, may_be_unlawful: bool) -> Iterator[Trace]:
 
 
 def _lanes(system: System, rows: Bits, seed: int) -> Words:
-    inputs, undefined = broadcast(rows), list(system.undefined)
+    inputs, undefined = broadcast(rows), _undefined_in_use(system)
+    inputs[:, list(system.undefined)] = 0
     inputs[:, undefined] = noise((len(rows), len(undefined), 1), seed) & ~np.uint64(1) | np.uint64(2)
     return inputs
