@@ -44,6 +44,15 @@ _SHORTEST_READING = 2.0
 @click.option("--certificate", type=PATH, metavar="FILE", help="Write a proof for `sby-start verify`.")
 @click.option("--trace", is_flag=True, help="Print each step on standard error.")
 @click.option("--seed", type=int, default=0, show_default=True, help="For the random choices of `reuse`.")
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=1),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="Race this many settings of `reuse`, one on each core. The solution may then differ between runs.",
+)
 def pqe(
     file: Path,
     numbers: str,
@@ -52,6 +61,7 @@ def pqe(
     certificate: Path | None,
     trace: bool,
     seed: int,
+    jobs: int,
 ) -> None:
     """Partial quantifier elimination: find free clauses that make the given clauses redundant.
 
@@ -62,6 +72,7 @@ def pqe(
     Examples:
       sby-start pqe formula.qdimacs --take-out 1,4-6
       sby-start pqe formula.qdimacs --take-out 1 --certificate proof.txt
+      sby-start pqe formula.qdimacs --take-out 1 --jobs 2 --time-limit 60
       sby-start pqe formula.qdimacs --take-out 1 --strategy paper --trace
     """
     began = time.monotonic()
@@ -72,6 +83,8 @@ def pqe(
         raise click.BadParameter("it is not a number", param_hint="--time-limit")
     if certificate and strategy != "reuse":
         raise click.UsageError("only --strategy reuse writes a certificate")
+    if jobs > 1 and strategy != "reuse":
+        raise click.UsageError("only --strategy reuse has settings for --jobs to race")
     if certificate and certificate.exists() and file.exists() and certificate.samefile(file):
         raise click.BadParameter("it is the formula's own file; choose another", param_hint="--certificate")
     try:
@@ -90,5 +103,7 @@ def pqe(
             time_limit=None if time_limit is None else time_limit - (time.monotonic() - began),
             certificate=outputs.enter_context(draft.open("w", encoding="ascii")) if draft else None,
             trace=partial(click.echo, err=True) if trace else None,
+            # Only a process of its own can be stopped in the middle of a SAT query.
+            jobs=None if jobs == 1 and time_limit is None else jobs,
         )
     click.echo("\n".join(dimacs_lines(solution, formula.variables)))

@@ -41,4 +41,5 @@ class Progress:
         )
 
     def solution(self, *, solved: bool) -> Solution:
-        return Solution(tuple(self._points), solved, tuple(self._points.values()))
+        points = self._points.copy()  # A race asks from another thread, while the search goes on.
+        return Solution(tuple(points), solved, tuple(points.values()))

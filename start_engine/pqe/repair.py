@@ -10,6 +10,7 @@ from contextlib import suppress
 from itertools import count
 
 from start_engine.pqe import _kernel
+from start_engine.pqe.guess import Guesser
 from start_engine.pqe.progress import LimitReached, Progress
 from start_engine.pqe.sat import GraphSat
 
@@ -26,15 +27,19 @@ class Repairer:
         self._round = round_
         # Glucose is several times faster than MiniSat on the queries that have no model.
         self._sat = GraphSat("glucose", progress, problem)
+        self._guesser = Guesser(problem, round_, progress)
         self._troublesome: list[int] = []
 
     def begin_target(self) -> None:
+        self._guesser.begin_target()
         self._troublesome = []
 
     def repair(self) -> list[int] | None:
         """None if the round now holds a repair. Otherwise, free goals that cannot be met together."""
         if self._round.repair_by_flips():
             return None
+        if (conflict := self._guesser.find_conflict()) is not None:
+            return conflict
         # Only goals that have gone wrong are asked for, so the solver sees few cones and gives small cores.
         asked = self._troublesome = _merged(self._round.missed(), self._troublesome)
         released: set[int] = set()

@@ -18,7 +18,7 @@ from start_engine.pqe.sat import GraphSat
 
 
 class Reuse:
-    """One run of the strategy."""
+    """One run of the strategy. Narrow witnesses cover fewer points, but keep the finder's queries easy."""
 
     def __init__(
         self,
@@ -28,7 +28,10 @@ class Reuse:
         progress: Progress,
         certificate: TextIO | None,
         trace: Trace | None,
+        *,
+        is_narrow: bool,
     ) -> None:
+        self._is_narrow = is_narrow
         self._formula = formula
         self._progress = progress
         self._problem = _kernel.Problem(netlist)
@@ -48,7 +51,7 @@ class Reuse:
         self._recorder.begin_target(target)
         # Witnesses hold for one target only, and so does the finder that is barred from them.
         finder = GraphSat("minisat", self._progress, self._problem)
-        cover = _kernel.Cover(self._round, finder.encoder)
+        cover = _kernel.Cover(self._round, finder.encoder, self._is_narrow)
 
         clause = self._formula.clauses[target]
         if self._formula.free.issuperset(map(abs, clause)):

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, TextIO, get_args
 
 from start_engine.errors import InputError
 from start_engine.pqe import _kernel
 from start_engine.pqe.formula import MOST_VARIABLES, Formula
-from start_engine.pqe.progress import LimitReached, Progress
+from start_engine.pqe.progress import LimitReached, Progress, Trace
 from start_engine.pqe.solution import Solution
 
 Strategy = Literal["reuse", "paper"]
@@ -38,27 +38,51 @@ class Solver:
         max_clauses: int | None = None,
         certificate: TextIO | None = None,
         trace: Callable[[str], None] | None = None,
+        jobs: int | None = None,
     ) -> Solution:
         """Free clauses H such that ∃X[F] ≡ H ∧ ∃X[F without the targets], which are indexes of clauses.
 
         After `time_limit` seconds, or with `max_clauses` clauses, the solution so far is given as not solved.
         `certificate` receives a proof for `verify`, and `trace` is called with a line for each step.
+        With `jobs`, that many forked processes race with different settings.
         """
-        # python-sat takes longer to import than most problems take to solve.
-        from start_engine.pqe.paper import run_start
-        from start_engine.pqe.reuse import Reuse
-
         progress = Progress(time_limit, max_clauses)
         indexes = self._checked(targets)
         if certificate is not None and self._strategy != "reuse":
             raise InputError("only the strategy 'reuse' writes certificates; use it, or ask for none")
+        if jobs is None:
+            return self._search(0, indexes, progress, certificate, trace)
+        if jobs < 1:
+            raise InputError(f"jobs must be at least 1, not {jobs}")
+        if jobs > 1 and self._strategy != "reuse":
+            raise InputError("only the strategy 'reuse' has settings to race; use it, or one job")
+        from start_engine.pqe.race import race
+
+        searches = [partial(self._search, racer, indexes, progress) for racer in range(jobs)]
+        return race(searches, progress, certificate, trace)
+
+    def _search(
+        self,
+        racer: int,
+        targets: list[int],
+        progress: Progress,
+        certificate: TextIO | None,
+        trace: Trace | None,
+    ) -> Solution:
+        """Racer 0 is the plain search. Each has its own seed, and the odd ones make narrow witnesses."""
+        # python-sat takes longer to import than most problems take to solve.
+        from start_engine.pqe.paper import run_start
+        from start_engine.pqe.reuse import Reuse
+
         try:
             if self._strategy == "paper":
-                run_start(self._cnf, indexes, progress, trace)
+                run_start(self._cnf, targets, progress, trace)
             else:
-                Reuse(self._formula, self._netlist, self._seed, progress, certificate, trace).take_out(
-                    indexes
+                seed, is_narrow = self._seed + racer, racer % 2 == 1
+                reuse = Reuse(
+                    self._formula, self._netlist, seed, progress, certificate, trace, is_narrow=is_narrow
                 )
+                reuse.take_out(targets)
         except LimitReached:
             return progress.solution(solved=False)
         return progress.solution(solved=True)
@@ -87,10 +111,16 @@ def take_out(
     max_clauses: int | None = None,
     certificate: TextIO | None = None,
     trace: Callable[[str], None] | None = None,
+    jobs: int | None = None,
 ) -> Solution:
     """`Solver.take_out`, for a formula that is used once."""
     return Solver(formula, strategy, seed).take_out(
-        targets, time_limit=time_limit, max_clauses=max_clauses, certificate=certificate, trace=trace
+        targets,
+        time_limit=time_limit,
+        max_clauses=max_clauses,
+        certificate=certificate,
+        trace=trace,
+        jobs=jobs,
     )
 
 

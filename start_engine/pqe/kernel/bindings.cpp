@@ -54,6 +54,7 @@ void bind_reuse(nb::module_& module) {
   nb::class_<Problem>(module, "Problem")
       .def(nb::init<const Netlist&>(), borrows())
       .def("aim", &Problem::aim, unlocked())
+      .def_prop_ro("gates", [](const Problem& self) { return self.cone.gates.size(); })
       .def_prop_ro("goals", [](const Problem& self) { return self.goals.size(); })
       .def_prop_ro("free_goals", &Problem::free_goals);
   nb::class_<Encoder>(module, "Encoder")
@@ -66,6 +67,7 @@ void bind_reuse(nb::module_& module) {
       .def(nb::init<Problem&, std::uint64_t>(), borrows())
       .def("place", &Round::place, unlocked())
       .def("free_values", &Round::free_values)
+      .def("start_over", &Round::start_over)
       .def("repair_by_flips", &Round::repair_by_flips, unlocked())
       .def("adopt", &Round::adopt, unlocked())
       .def("missed", &Round::missed)
@@ -73,12 +75,14 @@ void bind_reuse(nb::module_& module) {
       .def("anchors", &Round::anchors, unlocked())
       .def("phases", [](const Round& self, const Encoder& repairer) { return repairer.phases(self.repair); })
       .def("is_known_possible", &Round::is_known_possible)
-      .def("explore", &Round::explore, unlocked());
+      .def("explore", &Round::explore, unlocked())
+      .def("scatter", &Round::scatter, unlocked())
+      .def("guess_conflict", &Round::guess_conflict, unlocked());
   nb::class_<Witness>(module, "Witness")
       .def_ro("changed_inputs", &Witness::changed_inputs)
       .def_prop_ro("guard_size", [](const Witness& self) { return self.guard.size(); });
   nb::class_<Cover>(module, "Cover")
-      .def(nb::init<Round&, Encoder&>(), borrows(), nb::keep_alive<1, 3>())
+      .def(nb::init<Round&, Encoder&, bool>(), borrows(), nb::keep_alive<1, 3>())
       .def("add_witness", &Cover::add_witness, unlocked())
       .def("add_free_clause",
            [](Cover& self, const Dimacs& clause) { self.add_free_clause(from_dimacs(clause)); });

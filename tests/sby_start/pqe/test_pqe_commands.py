@@ -40,6 +40,11 @@ def test_a_certificate_is_verified_and_a_changed_one_is_not(run):
     assert result.exit_code == 1 and "proof:3: the formula does not imply" in result.stderr
 
 
+def test_a_race_writes_the_certificate_of_its_solution(run):
+    assert run("pqe f.qdimacs --take-out 1 --jobs 2 --certificate proof").stdout == SOLUTION
+    assert run("verify f.qdimacs proof").stdout.endswith(SOLUTION)
+
+
 def test_the_time_limit_gives_a_partial_answer_that_does_not_verify(run):
     result = run("pqe f.qdimacs --take-out 1 --time-limit 0 --certificate proof")
     assert (result.exit_code, result.stdout) == (0, "c status partial\np cnf 3 0\n")
@@ -78,6 +83,7 @@ def test_an_interrupted_run_leaves_the_earlier_certificate(run, monkeypatch):
         ("pqe f.qdimacs --take-out 1 --certificate ./f.qdimacs", "the formula's own file"),
         ("pqe f.qdimacs --take-out 1 --certificate none/proof", "No such file"),
         ("pqe f.qdimacs --take-out 1 --certificate proof --strategy paper", "only --strategy reuse"),
+        ("pqe f.qdimacs --take-out 1 --jobs 2 --strategy paper", "only --strategy reuse"),
         ("verify bad.qdimacs f.qdimacs", "bad.qdimacs:2:"),
         ("verify f.qdimacs none", "none: cannot be read"),
     ],

@@ -5,8 +5,9 @@ python -m tests.start_engine.pqe.soak COUNT [FIRST_SEED]
 
 import io
 import sys
+from unittest.mock import patch
 
-from start_engine.pqe import take_out, verify
+from start_engine.pqe import Solver, guess, take_out, verify
 from tests.start_engine.pqe.brute_force import is_solution
 from tests.start_engine.pqe.random_problems import random_problem, wide_problem
 
@@ -29,10 +30,24 @@ def check(seed):
         assert solution.solved and is_solution(formula, targets, solution.clauses), f"{name}, seed {seed}"
 
 
+def check_other_settings(seed):
+    """Guesses are made only in large circuits, and narrow witnesses only in a race. This forces both."""
+    search = Solver._search
+    with (
+        patch.object(guess, "_FEWEST_GATES", 0),
+        patch.object(Solver, "_search", lambda solver, _, *rest: search(solver, 1, *rest)),
+    ):
+        formula, targets = random_problem(seed)
+        assert is_solution(formula, targets, certified(formula, targets, seed).clauses), f"seed {seed}"
+        if seed % _WIDE_EVERY == 0:
+            certified(*wide_problem(seed), seed)
+
+
 if __name__ == "__main__":
     count, first = int(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 0
     for seed in range(first, first + count):
         check(seed)
+        check_other_settings(seed)
         if seed % _WIDE_EVERY == 0:
             certified(*wide_problem(seed), seed)
     print(f"{count:,} problems: both strategies agree with brute force, and every certificate is valid")

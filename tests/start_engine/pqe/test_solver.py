@@ -8,7 +8,7 @@ from start_engine.errors import InputError
 from start_engine.pqe import Formula, Solver, progress, take_out
 from tests.start_engine.pqe.brute_force import projection, table
 from tests.start_engine.pqe.random_problems import parity, random_problem, refusing_register, wide_problem
-from tests.start_engine.pqe.soak import certified, check
+from tests.start_engine.pqe.soak import certified, check, check_other_settings
 
 both_strategies = pytest.mark.parametrize("strategy", ["reuse", "paper"])
 
@@ -22,6 +22,21 @@ def implies(clauses, consequences):
 def test_both_strategies_agree_with_brute_force(first):
     for seed in range(first, first + 500):
         check(seed)
+
+
+def test_guesses_and_narrow_witnesses_agree_with_brute_force():
+    for seed in range(201):
+        check_other_settings(seed)
+
+
+def test_a_right_guess_leaves_nothing_to_shrink(monkeypatch):
+    monkeypatch.setattr("start_engine.pqe.guess._FEWEST_GATES", 0)
+    monkeypatch.delattr("start_engine.pqe.repair.Repairer._explain")
+    formula = refusing_register(4, 3, 0b1101)
+    solution = certified(formula, range(len(formula.clauses) - 8, len(formula.clauses)))
+    assert [[literal > 0 for literal in clause] for clause in solution.clauses] == [
+        [False, True, False, False]
+    ]
 
 
 def test_free_variables_with_one_function_do_not_overrun_the_sat_solver():
@@ -143,6 +158,8 @@ def test_the_smallest_problems(strategy):
         (Formula([[1]], 2, frozenset({5})), {}, "5 is listed as free"),
         (Formula([[1]], 2**40, frozenset()), {}, "0 to 20,000,000 variables"),
         (Formula([], 2, frozenset()), {}, "no clause at index 0"),
+        (Formula([[1]], 1, frozenset()), {"jobs": 0}, "at least 1, not 0"),
+        (Formula([[1]], 1, frozenset()), {"strategy": "paper", "jobs": 2}, "settings to race"),
         (Formula([[1]], 1, frozenset()), {"strategy": "magic"}, "use one of reuse, paper"),
         (
             Formula([[1]], 1, frozenset()),

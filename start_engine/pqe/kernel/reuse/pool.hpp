@@ -1,5 +1,7 @@
-// Values of Y that simulation has shown F to allow. A clause that excludes one of them is not implied,
-// which spares most of the SAT queries that shortening a free clause would take.
+// Values of Y that simulation has shown.
+//
+// A clause that excludes a value that F allows is not implied, which spares most of the SAT queries that
+// shortening a free clause would take. And the more values of points a clause excludes, the fewer are needed.
 #pragma once
 
 #include "reuse/problem.hpp"
@@ -7,39 +9,31 @@
 
 namespace pqe {
 
+// The literals of its cubes are over positions in Y.
 class Pool {
  public:
   // Keeps the lanes in which the intact circuit satisfies the loose clauses.
-  void record(const Problem& problem, const Simulator& simulated) {
-    const std::size_t capacity = std::clamp<std::size_t>(most_words / (problem.free_goals() + 1), 16, 512);
-    if (blocks_.size() < capacity) blocks_.emplace_back();
-    Block& block = blocks_[recorded_++ % capacity];
-    block.valid = all_lanes;
-    block.free.clear();
-    for (auto [have, want] : problem.goals)
-      if (block.free.size() < problem.free_goals())
-        block.free.push_back(simulated(have));
-      else
-        block.valid &= simulated(have);
-  }
+  void record(const Problem& problem, const Simulator& simulated);
+  // Keeps the lanes in which the faulty circuit satisfies the conditions.
+  void record_points(const Problem& problem, const Simulator& simulated);
 
-  // Whether some value lies in the cube, whose literals are over positions in Y.
-  bool meets(const Literals& cube) const {
-    return std::ranges::any_of(blocks_, [&](const Block& block) {
-      Lanes inside = block.valid;
-      for (auto literal = cube.begin(); inside && literal != cube.end(); ++literal)
-        inside &= block.free[index_of(*literal)] ^ all_if(is_negated(*literal));
-      return inside != 0;
-    });
-  }
+  // Whether some value lies in the cube.
+  bool meets(const Literals& cube) const;
+  // Extends the cube by some of the candidates until it meets no value, while it keeps as many of `wanted` as
+  // it can. Gives nothing if that takes more than `most` of them.
+  Literals separate(Literals cube, const Literals& candidates, const Pool& wanted, std::size_t most) const;
 
  private:
-  static constexpr std::size_t most_words = 1 << 19;
-
   struct Block {
     Lanes valid;
     std::vector<Lanes> free;
+
+    Lanes operator()(Literal literal) const { return free[index_of(literal)] ^ all_if(is_negated(literal)); }
+    Lanes inside(const Literals& cube) const;
   };
+
+  Block& add(const Problem& problem, const Simulator& simulated, Literal Goal::* side);
+  std::vector<double> shares_lost(const Literals& cube, const Literals& candidates) const;
 
   std::vector<Block> blocks_;
   std::size_t recorded_ = 0;

@@ -7,7 +7,7 @@ bool Round::repair_by_flips() {
   constexpr int most_flips = 8;
   Goals wrong = missed();
   for (int flips = 0; flips < most_flips && !wrong.empty() && flip_best(wrong); ++flips) wrong = missed();
-  if (!wrong.empty()) repair = point;
+  if (!wrong.empty()) start_over();
   return wrong.empty();
 }
 

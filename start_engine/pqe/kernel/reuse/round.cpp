@@ -77,11 +77,43 @@ std::vector<Index> Round::justify(const Goals& goals) {
   return inputs;
 }
 
-bool Round::is_known_possible(const Goals& goals) const {
-  Literals cube;
+// The values that the point gives these free goals, in the pool's terms.
+Literals Round::cube(const Goals& goals) const {
+  Literals result;
   for (Index goal : goals)
-    cube.push_back(negate_if(positive(goal), !value_of(point, problem.goals[goal].want)));
-  return pool_.meets(cube);
+    result.push_back(negate_if(positive(goal), !value_of(point, problem.goals[goal].want)));
+  return result;
+}
+
+bool Round::is_known_possible(const Goals& goals) const { return pool_.meets(cube(goals)); }
+
+void Round::scatter() {
+  constexpr int runs = 8, lanes_for_each_distance = 12;
+  for (int run = 0; run < runs; ++run) {
+    for (Index input : problem.cone.inputs) {
+      // The first lanes flip every other input, and each further group half as many.
+      Lanes flips = random();
+      for (int group = 1; group < 5; ++group)
+        flips &= random() | (lane_bit(group * lanes_for_each_distance) - 1);
+      simulator[input] = all_if(point[input]) ^ flips;
+    }
+    simulator.run(problem.cone);
+    pool_.record(problem, simulator);
+    points_.record_points(problem, simulator);
+  }
+}
+
+Goals Round::guess_conflict() const {
+  // Simulation rarely meets a longer cube, so its silence would say little.
+  constexpr std::size_t most_added = 8;
+  // The point's own inputs meet all goals but those that the fault spoils, so a conflict has one of these.
+  Goals spoilt, others;
+  for (Index goal = 0; goal < problem.free_goals(); ++goal)
+    (value_of(point, demand(goal)) ? others : spoilt).push_back(goal);
+  Goals result;
+  for (Literal literal : pool_.separate(cube(spoilt), cube(others), points_, most_added))
+    result.push_back(index_of(literal));
+  return result;
 }
 
 void Round::explore(const Encoder& repairer, const Dimacs& model, const Goals& goals) {

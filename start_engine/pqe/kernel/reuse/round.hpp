@@ -18,6 +18,8 @@ class Round {
   // Y at the point.
   Dimacs free_values() const;
 
+  // Takes the repair back to the point.
+  void start_over() { repair = point; }
   // Tries to reach a repair by flipping one input at a time.
   bool repair_by_flips();
   // Moves the repair to a model of the goals that were asked for, with as few changed inputs as it can.
@@ -31,8 +33,12 @@ class Round {
 
   // Whether F is known to allow these free goals to be met together.
   bool is_known_possible(const Goals& goals) const;
-  // Adds a model of these goals, and its neighbours, to what is known.
+  // Adds a model of these goals, and its neighbours, to what is known. It takes the place of the repair.
   void explore(const Encoder& repairer, const Dimacs& model, const Goals& goals);
+  // Adds random inputs, near the point and far from it, to what is known.
+  void scatter();
+  // A few free goals that are not known to be possible together, or none if there seem to be no such few.
+  Goals guess_conflict() const;
 
   Problem& problem;
   Simulator simulator;
@@ -41,13 +47,15 @@ class Round {
 
  private:
   Literal demand(Index goal) const;
+  Literals cube(const Goals& goals) const;
   Lanes meeting(const Goals& goals) const;
   std::vector<Index> justify(const Goals& goals);
   void move_difference(const Values& previous, const std::vector<Index>& needed);
   bool flip_best(const Goals& wrong);
   void undo_needless(std::vector<Index> changed, const Goals& goals);
 
-  Pool pool_;
+  Pool pool_;    // values that F allows
+  Pool points_;  // values of points, for this target or an earlier one
   Marks visited_;
 };
 

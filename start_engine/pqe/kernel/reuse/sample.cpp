@@ -17,14 +17,7 @@ class Region {
   }
 
   Lanes inside(const Simulator& simulated) const {
-    Lanes result = all_lanes;
-    for (const auto* part : parts_)
-      for (const Literals& clause : *part) {
-        Lanes satisfied = 0;
-        for (Literal function : clause) satisfied |= simulated(function);
-        result &= satisfied;
-      }
-    return result;
+    return simulated.satisfying(*parts_[0]) & simulated.satisfying(*parts_[1]);
   }
 
   Cone cone;

@@ -44,6 +44,17 @@ class Simulator {
   }
   Lanes& operator[](Index node) { return lanes_[node]; }
 
+  // The lanes in which each clause has a function that holds.
+  Lanes satisfying(const std::vector<Literals>& clauses) const {
+    Lanes result = all_lanes;
+    for (const Literals& clause : clauses) {
+      Lanes satisfied = 0;
+      for (Literal function : clause) satisfied |= (*this)(function);
+      result &= satisfied;
+    }
+    return result;
+  }
+
   // Gives every lane the same input.
   void spread(const Cone& cone, const Values& values) {
     for (Index input : cone.inputs) lanes_[input] = all_if(values[input]);

@@ -25,12 +25,13 @@ std::vector<bool> find_comparators(const Problem& problem) {
 // Copies the intact circuit under a substitution. The guard is that the copy meets the goals.
 class Copier {
  public:
-  Copier(Round& round, const Simulator& sample, const Substitution& substitution)
+  Copier(Round& round, const Simulator& sample, const Substitution& substitution, bool is_narrow)
       : problem_(round.problem),
         graph_(round.problem.graph),
         before_(sample),
         after_(round.simulator),
         substitution_(substitution),
+        is_narrow_(is_narrow && !substitution.is_from_scratch),
         is_comparator_(find_comparators(round.problem)),
         difference_(round.problem.limit, zero) {}
 
@@ -63,6 +64,9 @@ class Copier {
     const bool is_unrelated = image <= one || substitution_.is_from_scratch;
     difference_[gate] =
         is_unrelated ? graph_.differ(image, original) : pass_difference(node, image, original);
+    // A narrow witness follows a difference only as far as the sample shows it to go.
+    if (is_narrow_ && !((before_(original) ^ after_(original)) & substitution_.covered))
+      assume(negate(std::exchange(difference_[gate], zero)));
     if (difference_[gate] != zero) witness_.image.set(original, image);
   }
 
@@ -93,6 +97,7 @@ class Copier {
   Graph& graph_;
   const Simulator &before_, &after_;
   const Substitution& substitution_;
+  const bool is_narrow_;
   const std::vector<bool> is_comparator_;
   Literals difference_;  // by node: the XOR of the node and its image
   Witness witness_;
@@ -105,7 +110,7 @@ Witness Cover::add_witness() {
   for (Index input : round_.problem.cone.inputs)
     if (round_.point[input] != round_.repair[input]) is_volatile_[input] = true;
   const Simulator sample = sample_uncovered(round_, learnt_);
-  Witness witness = Copier(round_, sample, generalize(round_, sample, is_volatile_)).copy();
+  Witness witness = Copier(round_, sample, generalize(round_, sample, is_volatile_), is_narrow_).copy();
 
   Literals outside = witness.guard;
   for (Literal& function : outside) function = negate(function);

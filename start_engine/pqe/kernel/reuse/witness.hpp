@@ -15,7 +15,9 @@ struct Witness {
 // The certificates that have been derived for one target.
 class Cover {
  public:
-  Cover(Round& round, Encoder& finder) : round_(round), finder_(finder) {}
+  // A narrow witness covers fewer points, but gives the finder far less to search.
+  Cover(Round& round, Encoder& finder, bool is_narrow)
+      : round_(round), finder_(finder), is_narrow_(is_narrow) {}
 
   // Makes the round's repair into a witness that covers its point, and bars the finder from all it covers.
   Witness add_witness();
@@ -27,6 +29,7 @@ class Cover {
 
   Round& round_;
   Encoder& finder_;
+  const bool is_narrow_;
   std::vector<Literals> learnt_;
   std::vector<bool> is_volatile_;
 };
