@@ -1,6 +1,6 @@
 """Experiment 1 of Goldberg's paper: take one latch clause out of F_k, for each AIGER file in FOLDER.
 
-    python -m benchmarks.pqe_experiment_1 FOLDER [--sample N] [--plot FILE]
+    python -m benchmarks.pqe_experiment_1 FOLDER [--sample N] [--jobs N] [--log FILE] [--plot FILE]
 
 A circuit has 50 problems, each a non-trivial latch clause. The paper does not say which it took, so they
 are drawn at random from all latches.
@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from statistics import geometric_mean
@@ -17,15 +18,16 @@ from statistics import geometric_mean
 import click
 
 from benchmarks import pqe_problems as problems
+from benchmarks.pqe_log import Log, Task
 from benchmarks.pqe_problems import STRATEGIES, Attempt, share
 from benchmarks.timing import print_table
 from start_engine.circuit.aiger import read_aiger
 from start_engine.circuit.unroll import Unrolled
-from start_engine.pqe import Strategy
+from start_engine.pqe import Formula, Strategy
 
 _PROBLEMS_PER_CIRCUIT = 50
 _SLOW_SECONDS = 0.5
-Results = dict[Strategy, list[Attempt]]
+Results = dict[str, list[Attempt]]
 
 
 @click.command(help=__doc__)
@@ -33,45 +35,67 @@ Results = dict[Strategy, list[Attempt]]
 @click.option(
     "--sample", default=_PROBLEMS_PER_CIRCUIT, help="Run only this many of each circuit's problems."
 )
+@click.option("--circuits", type=int, help="Run only this many circuits, drawn at random.")
 @click.option("--in-order", is_flag=True, help="Take the first 50 in the order of F_k instead.")
 @click.option("--seed", default=0, help="For the choice of problems.")
 @click.option("--seconds", default=5.0, show_default=True, help="For each problem.")
 @click.option("--strategy", "strategies", multiple=True, default=STRATEGIES, type=click.Choice(STRATEGIES))
+@click.option("--jobs", default=1, help="If over 1, also race `reuse` on this many cores.")
+@click.option(
+    "--log", type=click.Path(path_type=Path), help="Keep each attempt here, and repeat none of them."
+)
 @click.option("--plot", type=click.Path(path_type=Path), help="Where to draw the cactus plot.")
 def main(
     folder: Path,
     sample: int,
+    circuits: int | None,
     in_order: bool,
     seed: int,
     seconds: float,
     strategies: tuple[Strategy, ...],
+    jobs: int,
+    log: Path | None,
     plot: Path | None,
 ) -> None:
-    results: Results = {strategy: [] for strategy in strategies}
+    solvers = {str(each): partial(problems.attempt, strategy=each, seconds=seconds) for each in strategies}
+    if jobs > 1:
+        solvers[f"reuse, {jobs} cores"] = partial(problems.attempt_race, jobs=jobs, seconds=seconds)
+    results: Results = {solver: [] for solver in solvers}
+    kept = Log(log)
+    paths = problems.circuit_files(folder)
+    if circuits is not None:
+        random.Random(seed).shuffle(paths)
 
     def rows() -> Iterator[tuple[object, ...]]:
-        for name, depth, unrolled in _formulas(folder):
-            targets = _choose(unrolled, random.Random(f"{seed} {name}"), sample, in_order)
+        for name, depth, formula, targets in islice(_problems(paths, seed, sample, in_order), circuits):
             solved = []
-            for strategy, attempts in results.items():
-                new = [problems.attempt(unrolled.formula, [target], strategy, seconds) for target in targets]
-                attempts += new
+            for solver, attempt in solvers.items():
+                new = [
+                    kept.attempt(Task(name, target, solver, seconds), partial(attempt, formula, [target]))
+                    for target in targets
+                ]
+                results[solver] += new
                 solved.append(sum(each.solved for each in new))
-            yield name, depth, len(unrolled.formula.clauses), len(targets), *solved
+            yield name, depth, len(formula.clauses), len(targets), *solved
         yield "All", "", "", len(results[strategies[0]]), *map(share, results.values())
 
     print_table(f"Solved in {seconds:g} s", ["Circuit", "k", "Clauses", "Problems", *results], rows())
-    if len(results) == len(STRATEGIES):
+    if set(strategies) == set(STRATEGIES):
         _compare_speed(results)
     if plot:
         _draw_cactus(results, seconds, plot)
 
 
-def _formulas(folder: Path) -> Iterator[tuple[str, int, Unrolled]]:
-    for path in sorted(path for path in folder.iterdir() if path.suffix.lower() in (".aig", ".aag")):
+def _problems(
+    paths: list[Path], seed: int, sample: int, in_order: bool
+) -> Iterator[tuple[str, int, Formula, list[int]]]:
+    """The name, k, F_k and targets of each circuit that is small enough and has a non-trivial target."""
+    for path in paths:
         circuit = read_aiger(path)
         if depth := problems.paper_depth(circuit):
-            yield path.stem, depth, problems.paper_formula(circuit, depth)
+            unrolled = problems.paper_formula(circuit, depth)
+            if targets := _choose(unrolled, random.Random(f"{seed} {path.stem}"), sample, in_order):
+                yield path.stem, depth, unrolled.formula, targets
 
 
 def _choose(unrolled: Unrolled, generator: random.Random, sample: int, in_order: bool) -> list[int]:
@@ -115,9 +139,9 @@ def _draw_cactus(results: Results, seconds: float, path: Path) -> None:
     figure = Figure(figsize=(6.4, 3.6), layout="constrained")
     axes = figure.subplots()
     total = len(next(iter(results.values())))
-    for strategy, attempts in results.items():
+    for solver, attempts in results.items():
         times = sorted(each.seconds for each in attempts if each.solved)
-        axes.plot(range(1, len(times) + 1), times, marker=".", markersize=4, label=strategy)
+        axes.plot(range(1, len(times) + 1), times, marker=".", markersize=4, label=solver)
     axes.set(xlabel=f"Problems solved, of {total}", ylabel="Seconds for each", yscale="log", xlim=(0, total))
     axes.axhline(seconds, color="grey", linewidth=0.8, linestyle="--")
     axes.legend(loc="lower right")

@@ -31,6 +31,10 @@ class Attempt(NamedTuple):
     seconds: float
 
 
+def circuit_files(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.iterdir() if path.suffix.lower() in (".aig", ".aag"))
+
+
 def paper_depth(circuit: Circuit) -> int | None:
     """The largest k from 2 to 10 for which F_k, not simplified, has at most 500,000 clauses."""
     latches = len(circuit.latches)
@@ -75,6 +79,14 @@ def attempt(formula: Formula, targets: Sequence[int], strategy: Strategy, second
         return Attempt(False, seconds)
     spent = time.thread_time() - began
     return Attempt(spent <= seconds, min(spent, seconds))
+
+
+def attempt_race(formula: Formula, targets: Sequence[int], jobs: int, seconds: float) -> Attempt:
+    """The limit is on the wall clock, so this needs as many idle cores as jobs."""
+    began = time.perf_counter()
+    solved = take_out(formula, targets, time_limit=seconds, jobs=jobs).solved
+    spent = time.perf_counter() - began
+    return Attempt(solved and spent <= seconds, min(spent, seconds))
 
 
 @contextmanager
