@@ -70,7 +70,7 @@ def proof(finding: Finding) -> str:
         depth = f"holds for {count(finding.depth, 'cycle')}" if finding.depth else "was not refuted in time"
         return f"not proved: {depth}"
     proved = "proved for any power-up" if finding.any_power_up else "proved"
-    return _SHOWN_BY_A_RUN.get(finding.kind, proved) + ("; certified" if finding.certified else "")
+    return _SHOWN_BY_A_RUN.get(finding.kind, proved)
 
 
 def be_test(test: BeTest) -> str:

@@ -89,6 +89,9 @@ def result_lines(report: Report, folder: Path, sources: Sources) -> Iterator[str
     yield click.style(phrases.headline(report), bold=True)
     yield printable(f"{phrases.coverage(report)} {phrases.ending(report)}")
     yield from (_labelled(label, text, indent=2) for label, text in phrases.settling(report))
+    if certified := sum(finding.certified for finding in report.findings):
+        command = shlex.join(["sby-start", "verify", str(folder)])
+        yield _labelled("certified", f"{phrases.count(certified, 'finding')}: {command}", indent=2)
     yield _labelled("report", str(folder / PAGE), indent=2)
     if shown:
         command = shlex.join(["sby-start", "explain", str(folder), shown[0].finding.id])
@@ -123,6 +126,8 @@ def explanation_lines(report: Report, finding: Finding, folder: Path, sources: S
     yield from (_labelled(label, text) for label, text in phrases.finding_facts(finding))
     yield _labelled("kind", finding.kind)
     yield _labelled("found by", finding.origin)
+    if finding.certified:
+        yield _labelled("certified", shlex.join(["sby-start", "verify", str(folder)]))
     for other in report.findings:
         if other.id == finding.caused_by:
             yield _labelled("cause", f"never {other.never}  [{other.id}]")

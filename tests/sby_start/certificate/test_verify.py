@@ -69,7 +69,7 @@ def test_every_kind_is_certified(folder):
     assert {each.kind for each in findings} == {"state", "output", "branch", "overflow", "trap"}
     assert all(each.certified for each in findings)
     assert command(folder, "verify .", exits=0).startswith(f"verified: {len(findings)} findings")
-    assert "; certified" in command(folder, "explain . 1", exits=0)
+    assert "certified sby-start verify ." in command(folder, "explain . 1", exits=0)
 
 
 @pytest.mark.parametrize("kind", ["state", "output"])
