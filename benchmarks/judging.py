@@ -9,6 +9,8 @@ from pathlib import Path
 from sby_start import Finding, HuntOptions, Report, ToolError, check, hunt
 from sby_start.report.reading import fold
 
+_LINES_AT_FAULT = {"state": 0, "overflow": 2}
+
 
 def _whole(report: Report) -> Report:
     if report.ended == "interrupted":
@@ -39,13 +41,13 @@ def place_of_bug(
 ) -> tuple[int, Finding] | None:
     """The first entry of the list that shows the bug, with its place. An entry is a cause with what follows.
 
-    A finding other than a lost state also shows the bug if the line that it gives first is among `lines`.
+    A finding other than a lost state also shows the bug if the line that it gives first is among `lines`. An
+    overflow may do so by its second too, which declares what is too narrow.
     """
     for place, entry in enumerate(fold(report), 1):
         for finding in (entry.finding, *entry.consequences):
-            if finding.id in unwanted or (
-                finding.kind != "state" and any(line in lines for line in finding.source[:1])
-            ):
+            cited = finding.source[: _LINES_AT_FAULT.get(finding.kind, 1)]
+            if finding.id in unwanted or any(line in lines for line in cited):
                 return place, entry.finding
     return None
 

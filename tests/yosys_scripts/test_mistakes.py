@@ -28,6 +28,9 @@ def mistakes(folder, body, **settings):
             "goes past the end of `a`, which has 3 bits",
         ),
         ("reg w [0:4]; always @(posedge clk) begin q <= q + 1; w[q] <= go; end", "which has 5 words"),
+        ("always @(posedge clk) if (go) q <= d[7:4];", "`d[7:4]` has 4 bits, and `q` only 3"),
+        ("wire [6:0] w; assign w = d;", "`d` has 8 bits, and `w` only 7"),
+        ("always @(posedge clk) q <= {go, a};", "`{go, a}` has 4 bits, and `q` only 3"),
     ],
 )
 def test_a_mistake_is_named(tmp_path, body, cause):
@@ -49,6 +52,29 @@ def test_what_is_meant_is_not(tmp_path, reader):
           q <= pointer + 1;
         end"""
     assert mistakes(tmp_path, body, reader=reader) == []
+
+
+@pytest.mark.parametrize("reader", READERS)
+def test_a_copy_may_drop_a_lap_a_carry_a_sign_or_most_of_a_word(tmp_path, reader):
+    body = """reg [3:0] pointer; reg [2:0] address, low, shifted, signs; wire [3:0] total = a + d[2:0];
+        wire signed [3:0] number = d[3:0];
+        always @(posedge clk) begin
+          pointer <= pointer + go; address <= pointer; q <= total; low <= d; signs <= number;
+          shifted <= {shifted, go}; f <= d[1:0];
+        end"""
+    assert mistakes(tmp_path, body, reader=reader) == []
+
+
+@pytest.mark.parametrize("reader", READERS)
+def test_a_copy_drops_its_top_only_in_the_instance_that_runs_it(tmp_path, reader):
+    body = """part one(clk, go, d[3:0]), two(clk, !go, d[7:4]);
+        endmodule
+        module part(input clk, load, input [0:3] word); reg [2:0] held;
+        always @(posedge clk) if (load) held <= word[0:3];"""
+    model = model_of(tmp_path, f"{HEAD}{body}\nendmodule", reader=reader)
+    inputs = {"go": [1, 1, 0, 0], "d": [0x08, 0xF7, 0x7F, 0x80]}
+    seen = {each.target: model.probe([each.happens], 4, **inputs) for each in model.symbols.overflows}
+    assert seen == {"one.held": [{1}, {0}, {0}, {0}], "two.held": [{0}, {0}, {0}, {1}]}
 
 
 def test_an_overflow_happens_just_when_the_value_is_dropped(tmp_path):

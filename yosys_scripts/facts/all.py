@@ -13,6 +13,7 @@ from yosys_scripts.facts.formal import formal_only
 from yosys_scripts.facts.guards import describe_guards
 from yosys_scripts.facts.influence import Influence
 from yosys_scripts.facts.live import LiveCode
+from yosys_scripts.facts.narrow_copies import narrow_copies
 from yosys_scripts.facts.needed import Needed
 from yosys_scripts.facts.overflows import OverflowFinder
 from yosys_scripts.facts.switched_off import find_switched_off
@@ -89,8 +90,10 @@ def gather_facts(
     names = {variable.name for variable in variables}
     from_outside = {register.name for register in registers if not names.issuperset(register.loads)}
     cut, finder = misfits.constant_misfits(code), OverflowFinder(netlist, aig, variables, influence)
+    runs = when_it_runs(netlist, ways)
     overflows = [
-        *finder.constants(cut, when_it_runs(netlist, ways)),
+        *finder.constants(cut, runs),
+        *finder.copies(narrow_copies(code, netlist), runs),
         *finder.ports(misfits.narrow_nets(design)),
         *finder.indices(needed, from_outside),
         *finder.counts(text),

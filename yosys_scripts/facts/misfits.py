@@ -96,19 +96,27 @@ def _cut_constant(
     )
 
 
+def selected_range(design: Elaboration, select: Symbol) -> tuple[int, int] | None:
+    """The indices at its two ends, if they are constant."""
+    if select.kind == ExpressionKind.ElementSelect:
+        index = design.integer(select.selector)
+        return None if index is None else (index, index)
+    first, last = design.integer(select.left), design.integer(select.right)
+    if first is None or last is None:
+        return None
+    if select.selectionKind == RangeSelectionKind.Simple:
+        return first, last
+    return first, first + (last - 1) * (1 if select.selectionKind == RangeSelectionKind.IndexedUp else -1)
+
+
 def _out_of_range(design: Elaboration, select: Symbol) -> Misfit | None:
     whole = select.value
     if not whole.type.hasFixedRange or (whole.syntax is None and whole.kind != ExpressionKind.NamedValue):
         return None
-    if select.kind == ExpressionKind.ElementSelect:
-        first = last = design.integer(select.selector)
-    else:
-        first, last = design.integer(select.left), design.integer(select.right)
-        if first is not None and last is not None and select.selectionKind != RangeSelectionKind.Simple:
-            last = first + (last - 1) * (1 if select.selectionKind == RangeSelectionKind.IndexedUp else -1)
-    ends, variable = whole.type.fixedRange, referenced(whole)[:1]
-    if first is None or last is None or not variable or variable[0] not in design.paths:
+    chosen, ends, variable = selected_range(design, select), whole.type.fixedRange, referenced(whole)[:1]
+    if chosen is None or not variable or variable[0] not in design.paths:
         return None
+    first, last = chosen
     if ends.lower <= min(first, last) and max(first, last) <= ends.upper:
         return None
     text, wanted = (

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from pyslang.syntax import SyntaxKind as Kind
 
 from yosys_scripts.facts.arms import ArmText, span_of
 from yosys_scripts.facts.influence import Influence
 from yosys_scripts.facts.misfits import Misfit, NarrowNet
+from yosys_scripts.facts.narrow_copies import NarrowCopy
 from yosys_scripts.facts.needed import Needed
 from yosys_scripts.model import words
 from yosys_scripts.model.aig import Aig
@@ -67,6 +69,43 @@ class OverflowFinder:
                     f"dut.{port} >> $bits(dut.{net}) != 0",
                 )
 
+    def copies(self, narrow: Iterable[NarrowCopy], runs: Callable[[Node], int]) -> Iterator[Overflow]:
+        """The top of a sum, or of a register that takes one, is a carry or the lap of a pointer."""
+        graph = self._graph
+        for each in narrow:
+            if self._is_summed(each.dropped):
+                continue
+            taken = TRUE if each.is_continuous else graph.both(runs(each.at), self._when_copied(each.kept))
+            yield Overflow(
+                graph.both(taken, graph.any(graph.value(each.dropped))),
+                self._unit.line(each.at),
+                each.target,
+                each.never,
+                each.cause,
+                self._fed_by([each.target]),
+                shown_by=each.shown_by,
+            )
+
+    def _when_copied(self, bits: Word) -> int:
+        """Never, if the block has given them new values by then."""
+        copies = (copy for copy in self._netlist.copies if copy.source and copy.value == bits)
+        return self._graph.any(copy.arm.taken if copy.arm else TRUE for copy in copies)
+
+    def _is_summed(self, bits: Word) -> bool:
+        leaves = self._aig.support(bits)
+        if any(self._owners[leaf].group in self._summed for leaf in leaves if leaf in self._owners):
+            return True
+        results = {self._aig.peek(bit) for cell in self._sums for bit in cell.ports["Y"]}
+        return any(self._aig.fold(bit) in results for bit in bits if self._aig.fold(bit) > TRUE)
+
+    @cached_property
+    def _sums(self) -> list[Cell]:
+        return [cell for cell in self._netlist.operators if cell.kind in ("$add", "$sub")]
+
+    @cached_property
+    def _summed(self) -> set[str]:
+        return set(self._steered(cell.ports["Y"][0] for cell in self._sums))
+
     def _fed_by(self, paths: Sequence[str]) -> tuple[str, ...]:
         """The registers among these variables, and those that they feed."""
         wires = filter(None, (self._netlist.module.wires.get(f"\\{path}") for path in paths))
@@ -108,16 +147,15 @@ class OverflowFinder:
 
     def counts(self, text: ArmText) -> Iterator[Overflow]:
         """`beats <= length + 1`, where the length is given and both have the same width."""
-        sums = [cell for cell in self._netlist.operators if cell.kind in ("$add", "$sub")]
-        summed = set(self._steered(cell.ports["Y"][0] for cell in sums))
-        steps = {cell.ports["Y"][0]: cell for cell in sums if cell.kind == "$add" and number(cell.ports["B"])}
+        additions = (cell for cell in self._sums if cell.kind == "$add")
+        steps = {cell.ports["Y"][0]: cell for cell in additions if number(cell.ports["B"])}
         for copy in self._netlist.copies:
             cell = steps.get(copy.value[0]) if copy.source and copy.value and copy.condition == TRUE else None
             register = self._target(copy) if cell and self._netlist.module.is_net(copy.target[0]) else None
             if (
                 cell
                 and register
-                and self._is_given(cell.ports["A"], {*summed, *self._steered(register.nets)})
+                and self._is_given(cell.ports["A"], {*self._summed, *self._steered(register.nets)})
             ):
                 statement = self._statement(copy, text)
                 if statement is not None and len(cell.ports["A"]) <= len(register.nets) <= _WIDEST_COUNT:
