@@ -3,7 +3,8 @@
     python -m benchmarks.simulation FOLDER NAME... [--beside CHECKOUT]
 
 A job draws its inputs, keeps the constraints and picks out the novel states. Verilator has one lane, is given
-random inputs, and looks at nothing. CHECKOUT is a built copy of the project at another commit.
+random inputs, and looks at nothing. CHECKOUT is the project at another commit, with its kernels built
+in place.
 """
 
 from __future__ import annotations
@@ -71,7 +72,7 @@ _VERILATOR_CYCLES = 5_000_000
 @click.option("--beside", type=click.Path(exists=True, path_type=Path))
 def main(folder: Path, names: tuple[str, ...], beside: Path | None) -> None:
     def row(name: str, design: Design) -> tuple[object, ...]:
-        ours, theirs = _jobs(design, Path(__file__).parent.parent), beside and _jobs(design, beside)
+        ours, theirs = _jobs(design), beside and _jobs(design, beside)
         return (
             name,
             round(ours),
@@ -83,10 +84,10 @@ def main(folder: Path, names: tuple[str, ...], beside: Path | None) -> None:
     print_table("Lane-cycles a second", ["Design", "Here", "Other checkout", "Ratio", "Verilator"], rows)
 
 
-def _jobs(design: Design, checkout: Path) -> float:
-    """Without `site`, an editable install cannot take the checkout's place."""
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(checkout), *sys.path[1:]])}
-    command = [sys.executable, "-S", "-P", "-c", _JOBS]
+def _jobs(design: Design, checkout: Path | None = None) -> float:
+    """Without `site`, an editable install cannot take the other checkout's place."""
+    paths = {"PYTHONPATH": os.pathsep.join([str(checkout), *sys.path[1:]])} if checkout else {}
+    environment, command = os.environ | paths, [sys.executable, *["-S"] * bool(checkout), "-P", "-c", _JOBS]
     return float(subprocess.check_output(command, input=pickle.dumps(design), env=environment))
 
 

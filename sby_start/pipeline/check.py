@@ -25,6 +25,7 @@ from sby_start.report.folder import PAGE, REPORT, claim, make_room
 from sby_start.report.records import VERDICTS, Finding, Report
 from sby_start.waivers import load_waivers
 from start_engine.errors import InputError, ToolError
+from start_engine.search.laps import explore
 from start_engine.search.tasks import together
 from start_engine.workers.base import run_to_end
 from yosys_scripts.design import Design
@@ -148,7 +149,7 @@ class _Replay:
     async def _settle(self) -> None:
         """Lost values come first. The other findings may have to be found again before they can be judged."""
         judge = self._judge
-        await judge.prover.wander()
+        await together(judge.prover.wander(), explore(self._reference.prover))
         await self._reference.prover.decide(chain.from_iterable(self._too_wide.values()), "reference")
         await judge.settle(list(self._facts.values()))
         await self._restore([finding for finding in self._saved.findings if not finding.cubes])

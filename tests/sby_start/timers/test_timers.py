@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from sby_start import Design, HuntOptions, hunt
+from sby_start import Design, HuntOptions, check, hunt
 from sby_start.report.reading import fold
 from sby_start.testbench import Waveform
 from tests.sby_start.simulators import needs_icarus, simulate
@@ -52,6 +52,11 @@ def test_the_reference_is_followed_past_its_timer(tmp_path):
     lost = first_unwanted(hunted(tmp_path, with_bug(tmp_path, "boot.v"), (HERE / "boot.v",), DOWN=1))
     stored = Waveform.load(tmp_path / "out" / lost.be_test.stimulus)
     assert stored.cycles == lost.be_test.cycles > 9 * 10**8 and stored.steps < 10_000
+
+
+def test_a_later_check_follows_the_fix_past_its_timer_too(tmp_path):
+    hunted(tmp_path, with_bug(tmp_path, "debounce.v"))
+    assert check(tmp_path / "out", [HERE / "debounce.v"], time_limit=30).findings[0].verdict == "unwanted"
 
 
 @needs_icarus
