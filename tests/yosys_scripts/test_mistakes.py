@@ -29,6 +29,7 @@ def mistakes(folder, body, **settings):
         ),
         ("reg w [0:4]; always @(posedge clk) begin q <= q + 1; w[q] <= go; end", "which has 5 words"),
         ("always @(posedge clk) if (go) q <= d[7:4];", "`d[7:4]` has 4 bits, and `q` only 3"),
+        ("localparam [3:0] BIG = 9; always @(posedge clk) q <= BIG;", "BIG needs 4 bits and `q` has 3"),
         ("wire [6:0] w; assign w = d;", "`d` has 8 bits, and `w` only 7"),
         ("always @(posedge clk) q <= {go, a};", "`{go, a}` has 4 bits, and `q` only 3"),
     ],

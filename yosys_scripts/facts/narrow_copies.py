@@ -17,7 +17,7 @@ from yosys_scripts.model.graph import Word
 from yosys_scripts.model.netlist import Netlist
 from yosys_scripts.model.words import word_of
 from yosys_scripts.source.elaboration import Elaboration, Symbol, referenced, unconverted, written
-from yosys_scripts.source.syntax import Node
+from yosys_scripts.source.syntax import PLAIN_ASSIGNMENTS, Node
 
 _SELECTS = (ExpressionKind.ElementSelect, ExpressionKind.RangeSelect)
 
@@ -39,7 +39,9 @@ def narrow_copies(code: LiveCode, netlist: Netlist) -> Iterator[NarrowCopy]:
     continuous = {each.assignment for _, each in design.members(SymbolKind.ContinuousAssign)}
     for assignment in code.everywhere(ExpressionKind.Assignment):
         left, right = assignment.left, unconverted(assignment.right)
-        if assignment.isCompound or not _is_too_wide(right, left):
+        if assignment.isCompound or not _is_too_wide(right, left) or design.constant(right):
+            continue
+        if assignment.syntax.kind not in PLAIN_ASSIGNMENTS:  # as for a port or an argument
             continue
         targets = [design.paths.get(each) for each in written(assignment)]
         bits = _bits(design, netlist, right)
