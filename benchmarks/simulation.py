@@ -85,9 +85,11 @@ def main(folder: Path, names: tuple[str, ...], beside: Path | None) -> None:
 
 
 def _jobs(design: Design, checkout: Path | None = None) -> float:
-    """Without `site`, an editable install cannot take the other checkout's place."""
-    paths = {"PYTHONPATH": os.pathsep.join([str(checkout), *sys.path[1:]])} if checkout else {}
-    environment, command = os.environ | paths, [sys.executable, *["-S"] * bool(checkout), "-P", "-c", _JOBS]
+    flags, environment = ["-P"], dict(os.environ)
+    if checkout:
+        flags.append("-S")  # Without `site`, an editable install cannot take the checkout's place.
+        environment["PYTHONPATH"] = os.pathsep.join([str(checkout), *sys.path[1:]])
+    command = [sys.executable, *flags, "-c", _JOBS]
     return float(subprocess.check_output(command, input=pickle.dumps(design), env=environment))
 
 

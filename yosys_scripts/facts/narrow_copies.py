@@ -38,22 +38,24 @@ def narrow_copies(code: LiveCode, netlist: Netlist) -> Iterator[NarrowCopy]:
     design = code.design
     continuous = {each.assignment for _, each in design.members(SymbolKind.ContinuousAssign)}
     for assignment in code.everywhere(ExpressionKind.Assignment):
+        if assignment.syntax.kind not in PLAIN_ASSIGNMENTS:  # as for `+=`, a port or an argument
+            continue
         left, right = assignment.left, unconverted(assignment.right)
-        if assignment.isCompound or not _is_too_wide(right, left) or design.constant(right):
+        if not _is_too_wide(right, left) or design.constant(right):
             continue
-        if assignment.syntax.kind not in PLAIN_ASSIGNMENTS:  # as for a port or an argument
+        variables = written(assignment)
+        if len(variables) != 1 or variables[0] in referenced(right):
             continue
-        targets = [design.paths.get(each) for each in written(assignment)]
-        bits = _bits(design, netlist, right)
-        if not bits or len(targets) != 1 or not targets[0] or written(assignment)[0] in referenced(right):
+        target, bits = design.paths.get(variables[0]), _bits(design, netlist, right)
+        if not target or not bits:
             continue
         width, name = left.type.bitWidth, design.unit.code(assignment.syntax.left)
         shown_by = ""
         if left.kind == right.kind == ExpressionKind.NamedValue:
-            shown_by = f"dut.{design.paths[right.symbol]} >> $bits(dut.{targets[0]}) != 0"
+            shown_by = f"dut.{design.paths[right.symbol]} >> $bits(dut.{target}) != 0"
         yield NarrowCopy(
             assignment.syntax,
-            targets[0],
+            target,
             bits[:width],
             bits[width:],
             assignment in continuous,

@@ -96,7 +96,7 @@ class OverflowFinder:
         if any(self._owners[leaf].group in self._summed for leaf in leaves if leaf in self._owners):
             return True
         results = {self._aig.peek(bit) for cell in self._sums for bit in cell.ports["Y"]}
-        return any(self._aig.fold(bit) in results for bit in bits if self._aig.fold(bit) > TRUE)
+        return any(bit > TRUE and bit in results for bit in self._aig.word(bits))
 
     @cached_property
     def _sums(self) -> list[Cell]:
