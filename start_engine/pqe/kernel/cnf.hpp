@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <cstdlib>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace pqe {
@@ -102,6 +103,7 @@ class Marks {
     std::ranges::fill(stamps_, 0);
     now_ = 1;
   }
+  void grow(std::size_t limit) { stamps_.resize(limit); }
   bool has(Index item) const { return item < stamps_.size() && stamps_[item] == now_; }
   // Whether the item is new.
   bool insert(Index item) { return stamps_[item] != now_ && (stamps_[item] = now_); }
