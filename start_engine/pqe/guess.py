@@ -10,7 +10,7 @@ from functools import cached_property
 
 from start_engine.pqe import _kernel
 from start_engine.pqe.progress import Progress
-from start_engine.pqe.sat import GraphSat
+from start_engine.pqe.sat import Sat
 
 _FEWEST_GATES = 3_000
 """In a smaller circuit, refutations are too cheap to be worth sparing."""
@@ -29,9 +29,9 @@ class Guesser:
         self._guesses_left = 0
 
     @cached_property
-    def _sat(self) -> GraphSat:
+    def _sat(self) -> Sat:
         """Not the repairer's, whose every query would be slowed by the cones of the wrong guesses."""
-        return GraphSat("glucose", self._progress, self._problem)
+        return Sat(self._problem, self._progress)
 
     def begin_target(self) -> None:
         self._guesses_left = _WRONG_GUESSES if self._problem.gates >= _FEWEST_GATES else 0
@@ -47,13 +47,13 @@ class Guesser:
             if not (guess := self._round.guess_conflict()):
                 break
             asked = loose + guess
-            demands = self._sat.literals(self._round.demands(asked))
+            demands = self._round.demands(asked)
             if not self._sat.solve(demands):
                 self._guesses_left += 1 + _EARNED_BY_A_RIGHT_GUESS
                 core = self._sat.core()
                 return [
                     goal for goal, demand in zip(guess, demands[len(loose) :], strict=True) if demand in core
                 ]
-            self._round.explore(self._sat.encoder, self._sat.model(), asked)
+            self._round.explore(self._sat.kernel, asked)
         self._round.start_over()
         return None

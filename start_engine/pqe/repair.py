@@ -12,7 +12,7 @@ from itertools import count
 from start_engine.pqe import _kernel
 from start_engine.pqe.guess import Guesser
 from start_engine.pqe.progress import LimitReached, Progress
-from start_engine.pqe.sat import GraphSat
+from start_engine.pqe.sat import Sat
 
 _MISSES_BEFORE_ALL_GOALS = 3
 _RELEASES = 8
@@ -25,8 +25,7 @@ class Repairer:
     def __init__(self, problem: _kernel.Problem, round_: _kernel.Round, progress: Progress) -> None:
         self._problem = problem
         self._round = round_
-        # Glucose is several times faster than MiniSat on the queries that have no model.
-        self._sat = GraphSat("glucose", progress, problem)
+        self._sat = Sat(problem, progress)
         self._guesser = Guesser(problem, round_, progress)
         self._troublesome: list[int] = []
 
@@ -43,11 +42,13 @@ class Repairer:
         # Only goals that have gone wrong are asked for, so the solver sees few cones and gives small cores.
         asked = self._troublesome = _merged(self._round.missed(), self._troublesome)
         released: set[int] = set()
+        self._sat.kernel.clear_view()
         for misses in count(1):
-            demands = self._sat.literals(self._round.demands(asked))
+            demands = self._round.demands(asked)
+            self._round.steer(self._sat.kernel, asked)
             if not self._solve_nearby(demands, released):
                 return self._explain(asked, demands)
-            self._round.adopt(self._sat.encoder, self._sat.model(), asked)
+            self._round.adopt(self._sat.kernel, asked)
             if not (missed := self._round.missed()):
                 break
             asked = self._troublesome = _merged(self._troublesome, missed)
@@ -58,8 +59,7 @@ class Repairer:
     def _solve_nearby(self, demands: list[int], released: set[int]) -> bool:
         """Hold the inputs at the point's values, and release those in the way, nearest to the goals first."""
         sat = self._sat
-        sat.prefer(self._round.phases(sat.encoder))
-        anchors = sat.literals(self._round.anchors(sat.encoder))
+        anchors = self._round.anchors(sat.kernel)
         for _ in range(_RELEASES):
             anchors = [anchor for anchor in anchors if anchor not in released]
             answer = sat.attempt(demands + anchors, _ANCHORED_EFFORT)
@@ -95,10 +95,11 @@ class Repairer:
         if self._round.is_known_possible(goals):
             return None
         asked = loose + goals
-        demands = self._sat.literals(self._round.demands(asked))
+        self._sat.kernel.clear_view()
+        demands = self._round.demands(asked)
         answer = self._sat.attempt(demands)
         if answer:
-            self._round.explore(self._sat.encoder, self._sat.model(), asked)
+            self._round.explore(self._sat.kernel, asked)
         return set(self._free_core(asked, demands)) if answer is False else None
 
     def _free_core(self, asked: list[int], demands: list[int]) -> list[int]:

@@ -14,7 +14,7 @@ from start_engine.pqe.formula import Formula
 from start_engine.pqe.progress import Progress, Trace
 from start_engine.pqe.recorder import Recorder
 from start_engine.pqe.repair import Repairer
-from start_engine.pqe.sat import GraphSat
+from start_engine.pqe.sat import Sat
 
 
 class Reuse:
@@ -50,8 +50,8 @@ class Reuse:
         self._repairer.begin_target()
         self._recorder.begin_target(target)
         # Witnesses hold for one target only, and so does the finder that is barred from them.
-        finder = GraphSat("minisat", self._progress, self._problem)
-        cover = _kernel.Cover(self._round, finder.encoder, self._is_narrow)
+        finder = Sat(self._problem, self._progress)
+        cover = _kernel.Cover(self._round, finder.kernel, self._is_narrow)
 
         clause = self._formula.clauses[target]
         if self._formula.free.issuperset(map(abs, clause)):
@@ -61,13 +61,11 @@ class Reuse:
                 self._cover_point(cover)
         self._recorder.end_target(target)
 
-    def _find_point(self, finder: GraphSat) -> bool:
-        while True:
-            finder.catch_up()
-            if not finder.solve():
-                return False
-            if self._round.place(finder.encoder, finder.model()):
+    def _find_point(self, finder: Sat) -> bool:
+        while finder.solve():
+            if self._round.place(finder.kernel):
                 return True
+        return False
 
     def _cover_point(self, cover: _kernel.Cover) -> None:
         conflict = self._repairer.repair()

@@ -1,6 +1,7 @@
 // The Python face of the kernel. `_kernel.pyi` declares the same interface with types.
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/function.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
@@ -57,12 +58,12 @@ void bind_reuse(nb::module_& module) {
       .def_prop_ro("gates", [](const Problem& self) { return self.cone.gates.size(); })
       .def_prop_ro("goals", [](const Problem& self) { return self.goals.size(); })
       .def_prop_ro("free_goals", &Problem::free_goals);
-  nb::class_<Encoder>(module, "Encoder")
+  nb::class_<Sat>(module, "Sat")
       .def(
-          "__init__", [](Encoder* self, const Problem& problem) { new (self) Encoder(problem.graph); },
-          borrows())
-      .def("encode", &Encoder::encode, unlocked())
-      .def("drain", &Encoder::drain);
+          "__init__", [](Sat* self, const Problem& problem) { new (self) Sat(problem.graph); }, borrows())
+      .def("clear_view", &Sat::clear_view)
+      .def("solve", &Sat::solve, unlocked())
+      .def("core", &Sat::core);
   nb::class_<Round>(module, "Round")
       .def(nb::init<Problem&, std::uint64_t>(), borrows())
       .def("place", &Round::place, unlocked())
@@ -73,7 +74,7 @@ void bind_reuse(nb::module_& module) {
       .def("missed", &Round::missed)
       .def("demands", &Round::demands)
       .def("anchors", &Round::anchors, unlocked())
-      .def("phases", [](const Round& self, const Encoder& repairer) { return repairer.phases(self.repair); })
+      .def("steer", &Round::steer, unlocked())
       .def("is_known_possible", &Round::is_known_possible)
       .def("explore", &Round::explore, unlocked())
       .def("scatter", &Round::scatter, unlocked())
@@ -82,7 +83,7 @@ void bind_reuse(nb::module_& module) {
       .def_ro("changed_inputs", &Witness::changed_inputs)
       .def_prop_ro("guard_size", [](const Witness& self) { return self.guard.size(); });
   nb::class_<Cover>(module, "Cover")
-      .def(nb::init<Round&, Encoder&, bool>(), borrows(), nb::keep_alive<1, 3>())
+      .def(nb::init<Round&, Sat&, bool>(), borrows(), nb::keep_alive<1, 3>())
       .def("add_witness", &Cover::add_witness, unlocked())
       .def("add_free_clause",
            [](Cover& self, const Dimacs& clause) { self.add_free_clause(from_dimacs(clause)); });

@@ -35,9 +35,11 @@ def test_a_certificate_is_verified_and_a_changed_one_is_not(run):
     assert run("pqe f.qdimacs --take-out 1,2-3 --certificate proof").exit_code == 0
     result = run("verify f.qdimacs proof")
     assert (result.exit_code, result.stdout) == (0, f"c valid certificate for taking out 1,2,3\n{SOLUTION}")
-    Path("proof").write_text(Path("proof").read_text().replace("h 1 0", "h -1 0"), encoding="utf-16")
+    proof = Path("proof").read_text()
+    line = proof.splitlines().index("h 1 0") + 1
+    Path("proof").write_text(proof.replace("h 1 0", "h -1 0"), encoding="utf-16")
     result = run("verify f.qdimacs proof")
-    assert result.exit_code == 1 and "proof:3: the formula does not imply" in result.stderr
+    assert result.exit_code == 1 and f"proof:{line}: the formula does not imply" in result.stderr
 
 
 def test_a_race_writes_the_certificate_of_its_solution(run):

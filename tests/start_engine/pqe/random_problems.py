@@ -111,6 +111,35 @@ def parity(width):
     return Formula([*circuit.clauses, [-total]], circuit.variables, frozenset(bits))
 
 
+def tangle(seed):
+    """Many gates on few inputs, so that plenty of them are constant or equal without looking it."""
+    generator = random.Random(seed)
+    circuit = _Circuit()
+    wires = [circuit.fresh() for _ in range(12)]
+    for _ in range(300):
+        a, b, c = (wire * generator.choice([1, -1]) for wire in generator.sample(wires[-40:], 3))
+        wires.append(circuit.all_of([a, b]) if generator.random() < 0.6 else circuit.choose(a, b, c))
+    free = [circuit.all_of([wire]) for wire in generator.sample(wires, 60)]
+    return Formula(circuit.clauses, circuit.variables, frozenset(free))
+
+
+def multiplier(width):
+    """Y is the product of two words, lowest bit first."""
+    circuit = _Circuit()
+    left, right = ([circuit.fresh() for _ in range(width)] for _ in range(2))
+    nought = circuit.all_of([left[0], -left[0]])
+    total = [nought] * (2 * width)
+    for shift, factor in enumerate(right):
+        carry = nought
+        for at, bit in enumerate(left, shift):
+            term = circuit.all_of([factor, bit])
+            differ = circuit.choose(term, -total[at], total[at])
+            total[at], carry = circuit.choose(differ, -carry, carry), circuit.choose(differ, carry, term)
+        total[shift + width] = carry
+    free = [circuit.all_of([bit]) for bit in total]
+    return Formula(circuit.clauses, circuit.variables, frozenset(free))
+
+
 class _Circuit:
     def __init__(self):
         self.clauses, self.variables = [], 0

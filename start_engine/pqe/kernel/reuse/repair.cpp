@@ -33,20 +33,25 @@ bool Round::flip_best(const Goals& wrong) {
   return true;
 }
 
-Literals Round::anchors(const Encoder& repairer) const {
+void Round::steer(Sat& repairer, const Goals& goals) const {
+  repairer.bring_into_view(demands(goals));
+  repairer.prefer(repair);
+}
+
+Literals Round::anchors(const Sat& repairer) const {
   std::vector<Index> distance(problem.limit);
   for (auto gate = problem.cone.gates.rbegin(); gate != problem.cone.gates.rend(); ++gate)
     for (Literal operand : problem.graph[*gate].operands())
       distance[index_of(operand)] = std::max(distance[index_of(operand)], distance[*gate] + 1);
   Literals result;
   for (Index input : problem.cone.inputs)
-    if (repairer.knows(positive(input))) result.push_back(negate_if(positive(input), !point[input]));
+    if (repairer.sees(positive(input))) result.push_back(negate_if(positive(input), !point[input]));
   std::ranges::stable_sort(result, std::greater{}, [&](Literal input) { return distance[index_of(input)]; });
   return result;
 }
 
-void Round::adopt(const Encoder& repairer, const Dimacs& model, const Goals& asked) {
-  repairer.read(model, repair);
+void Round::adopt(const Sat& repairer, const Goals& asked) {
+  repairer.read(repair);
   simulator.settle(problem.cone, repair);
   std::vector<Index> changed = justify(asked);
   std::erase_if(changed, [&](Index input) { return repair[input] == point[input]; });

@@ -2,11 +2,11 @@
 
 namespace pqe {
 
-bool Round::place(Encoder& finder, const Dimacs& model) {
+bool Round::place(Sat& finder) {
   point.resize(problem.limit);
   simulator.grow();
   for (Index input : problem.cone.inputs) point[input] = random() & 1;
-  finder.read(model, point);
+  finder.read(point);
   simulator.settle(problem.cone, point);
   repair = point;
   bool is_valid = true;
@@ -116,10 +116,10 @@ Goals Round::guess_conflict() const {
   return result;
 }
 
-void Round::explore(const Encoder& repairer, const Dimacs& model, const Goals& goals) {
+void Round::explore(const Sat& repairer, const Goals& goals) {
   constexpr std::size_t word_sized = 12;
   const Values previous = repair;
-  repairer.read(model, repair);
+  repairer.read(repair);
   simulator.settle(problem.cone, repair);
   std::vector<Index> needed = justify(goals);
   for (Index input : problem.cone.inputs)

@@ -1,8 +1,8 @@
 // One round's point, which is an input of the faulty circuit, and the search for a repair near it.
 #pragma once
 
-#include "reuse/encoder.hpp"
 #include "reuse/pool.hpp"
+#include "reuse/sat/sat.hpp"
 
 namespace pqe {
 
@@ -12,9 +12,9 @@ class Round {
  public:
   Round(Problem& posed, std::uint64_t seed) : problem(posed), simulator(posed.graph), random(seed) {}
 
-  // Moves the point to the finder's model, with random values for the inputs that the finder does not
-  // know. If that breaks conditions, they are given to the finder and the answer is false.
-  bool place(Encoder& finder, const Dimacs& model);
+  // Moves the point to the finder's model, with random values for the inputs that do not matter to it.
+  // If that breaks conditions, they are given to the finder and the answer is false.
+  bool place(Sat& finder);
   // Y at the point.
   Dimacs free_values() const;
 
@@ -23,18 +23,20 @@ class Round {
   // Tries to reach a repair by flipping one input at a time.
   bool repair_by_flips();
   // Moves the repair to a model of the goals that were asked for, with as few changed inputs as it can.
-  void adopt(const Encoder& repairer, const Dimacs& model, const Goals& asked);
+  void adopt(const Sat& repairer, const Goals& asked);
   // The goals that the repair misses.
   Goals missed() const;
   // For each goal, a function that holds exactly if it is met.
   Literals demands(const Goals& goals) const;
-  // The point's values of the inputs that the repairer knows, those farthest from the goals first.
-  Literals anchors(const Encoder& repairer) const;
+  // Shows the repairer the cones of these goals, and has it try the repair's values first.
+  void steer(Sat& repairer, const Goals& goals) const;
+  // The point's values of the inputs that the repairer sees, those farthest from the goals first.
+  Literals anchors(const Sat& repairer) const;
 
   // Whether F is known to allow these free goals to be met together.
   bool is_known_possible(const Goals& goals) const;
   // Adds a model of these goals, and its neighbours, to what is known. It takes the place of the repair.
-  void explore(const Encoder& repairer, const Dimacs& model, const Goals& goals);
+  void explore(const Sat& repairer, const Goals& goals);
   // Adds random inputs, near the point and far from it, to what is known.
   void scatter();
   // A few free goals that are not known to be possible together, or none if there seem to be no such few.

@@ -16,8 +16,7 @@ struct Witness {
 class Cover {
  public:
   // A narrow witness covers fewer points, but gives the finder far less to search.
-  Cover(Round& round, Encoder& finder, bool is_narrow)
-      : round_(round), finder_(finder), is_narrow_(is_narrow) {}
+  Cover(Round& round, Sat& finder, bool is_narrow) : round_(round), finder_(finder), is_narrow_(is_narrow) {}
 
   // Makes the round's repair into a witness that covers its point, and bars the finder from all it covers.
   Witness add_witness();
@@ -28,7 +27,7 @@ class Cover {
   void learn(Literals clause);
 
   Round& round_;
-  Encoder& finder_;
+  Sat& finder_;
   const bool is_narrow_;
   std::vector<Literals> learnt_;
   std::vector<bool> is_volatile_;
