@@ -6,13 +6,12 @@ and then each clause that is not part of a gate.
 
 from __future__ import annotations
 
-from contextlib import suppress
 from itertools import count
 
 from start_engine.pqe import _kernel
-from start_engine.pqe.guess import Guesser
-from start_engine.pqe.progress import LimitReached, Progress
+from start_engine.pqe.progress import Progress
 from start_engine.pqe.sat import Sat
+from start_engine.pqe.shrink import Shrinker
 
 _MISSES_BEFORE_ALL_GOALS = 3
 _RELEASES = 8
@@ -26,39 +25,43 @@ class Repairer:
         self._problem = problem
         self._round = round_
         self._sat = Sat(problem, progress)
-        self._guesser = Guesser(problem, round_, progress)
+        self._shrinker = Shrinker(problem, round_, self._sat)
         self._troublesome: list[int] = []
 
     def begin_target(self) -> None:
-        self._guesser.begin_target()
+        self._shrinker = Shrinker(self._problem, self._round, self._sat)
         self._troublesome = []
 
     def repair(self) -> list[int] | None:
         """None if the round now holds a repair. Otherwise, free goals that cannot be met together."""
         if self._round.repair_by_flips():
             return None
-        if (conflict := self._guesser.find_conflict()) is not None:
-            return conflict
         # Only goals that have gone wrong are asked for, so the solver sees few cones and gives small cores.
         asked = self._troublesome = _merged(self._round.missed(), self._troublesome)
         released: set[int] = set()
         self._sat.kernel.clear_view()
         for misses in count(1):
-            demands = self._round.demands(asked)
-            self._round.steer(self._sat.kernel, asked)
-            if not self._solve_nearby(demands, released):
-                return self._explain(asked, demands)
+            answer = self._attempt_nearby(asked, released)
+            if answer is None:
+                # The more of Y is given, the less is left to search: a conflict may need no decision at all.
+                asked = self._with_all_goals(asked)
+                answer = self._sat.solve(self._round.demands(asked))
+            if not answer:
+                conflict = self._shrinker.shrink(asked, self._troublesome)
+                self._troublesome = _merged(self._troublesome, conflict)
+                return conflict
             self._round.adopt(self._sat.kernel, asked)
             if not (missed := self._round.missed()):
                 break
             asked = self._troublesome = _merged(self._troublesome, missed)
             if misses >= _MISSES_BEFORE_ALL_GOALS:
-                asked = _merged(asked, list(range(self._problem.goals)))
+                asked = self._with_all_goals(asked)
         return None
 
-    def _solve_nearby(self, demands: list[int], released: set[int]) -> bool:
+    def _attempt_nearby(self, asked: list[int], released: set[int]) -> bool | None:
         """Hold the inputs at the point's values, and release those in the way, nearest to the goals first."""
-        sat = self._sat
+        sat, demands = self._sat, self._round.demands(asked)
+        self._round.steer(sat.kernel, asked)
         anchors = self._round.anchors(sat.kernel)
         for _ in range(_RELEASES):
             anchors = [anchor for anchor in anchors if anchor not in released]
@@ -71,42 +74,10 @@ class Repairer:
             if not (in_the_way := [anchor for anchor in anchors if anchor in core]):
                 return False
             released.update(in_the_way[len(in_the_way) // 2 :])
-        return sat.solve(demands)
+        return sat.attempt(demands)
 
-    def _explain(self, asked: list[int], demands: list[int]) -> list[int]:
-        """Shrink the core until every free goal in it is needed, or too hard to decide."""
-        loose = [goal for goal in asked if goal >= self._problem.free_goals]
-        needed: list[int] = []
-        untried = self._free_core(asked, demands)
-        # At the time limit, the clause is still worth having as it stands.
-        with suppress(LimitReached):
-            while untried:
-                smaller = self._refute(loose, needed + untried[:-1])
-                last = untried.pop()
-                if smaller is None:
-                    needed.append(last)
-                else:
-                    untried = [goal for goal in untried if goal in smaller]
-        self._troublesome = _merged(self._troublesome, needed)
-        return needed + untried
-
-    def _refute(self, loose: list[int], goals: list[int]) -> set[int] | None:
-        """Those of the goals that are shown to conflict, if any are."""
-        if self._round.is_known_possible(goals):
-            return None
-        asked = loose + goals
-        self._sat.kernel.clear_view()
-        demands = self._round.demands(asked)
-        answer = self._sat.attempt(demands)
-        if answer:
-            self._round.explore(self._sat.kernel, asked)
-        return set(self._free_core(asked, demands)) if answer is False else None
-
-    def _free_core(self, asked: list[int], demands: list[int]) -> list[int]:
-        core, free_goals = self._sat.core(), self._problem.free_goals
-        return [
-            goal for goal, demand in zip(asked, demands, strict=True) if demand in core and goal < free_goals
-        ]
+    def _with_all_goals(self, asked: list[int]) -> list[int]:
+        return _merged(asked, list(range(self._problem.goals)))
 
 
 def _merged(first: list[int], second: list[int]) -> list[int]:

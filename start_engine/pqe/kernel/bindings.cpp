@@ -55,7 +55,6 @@ void bind_reuse(nb::module_& module) {
   nb::class_<Problem>(module, "Problem")
       .def(nb::init<const Netlist&>(), borrows())
       .def("aim", &Problem::aim, unlocked())
-      .def_prop_ro("gates", [](const Problem& self) { return self.cone.gates.size(); })
       .def_prop_ro("goals", [](const Problem& self) { return self.goals.size(); })
       .def_prop_ro("free_goals", &Problem::free_goals);
   nb::class_<Sat>(module, "Sat")
@@ -78,7 +77,7 @@ void bind_reuse(nb::module_& module) {
       .def("is_known_possible", &Round::is_known_possible)
       .def("explore", &Round::explore, unlocked())
       .def("scatter", &Round::scatter, unlocked())
-      .def("guess_conflict", &Round::guess_conflict, unlocked());
+      .def("rank_goals", &Round::rank_goals, unlocked());
   nb::class_<Witness>(module, "Witness")
       .def_ro("changed_inputs", &Witness::changed_inputs)
       .def_prop_ro("guard_size", [](const Witness& self) { return self.guard.size(); });

@@ -111,6 +111,17 @@ def parity(width):
     return Formula([*circuit.clauses, [-total]], circuit.variables, frozenset(bits))
 
 
+def parity_and_its_copy(width):
+    """Y is some inputs and then, twice, their XOR. The last clause keeps the second from a wrong 0."""
+    circuit = _Circuit()
+    bits = [circuit.fresh() for _ in range(width)]
+    total = bits[0]
+    for bit in bits[1:]:
+        total = circuit.choose(bit, -total, total)
+    free = [circuit.all_of([each]) for each in (*bits, total, total)]
+    return Formula(circuit.clauses, circuit.variables, frozenset(free))
+
+
 def tangle(seed):
     """Many gates on few inputs, so that plenty of them are constant or equal without looking it."""
     generator = random.Random(seed)

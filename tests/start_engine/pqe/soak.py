@@ -7,7 +7,8 @@ import io
 import sys
 from unittest.mock import patch
 
-from start_engine.pqe import Solver, guess, take_out, verify
+from start_engine.pqe import Solver, shrink, take_out, verify
+from start_engine.pqe.repair import Repairer
 from tests.start_engine.pqe.brute_force import is_solution
 from tests.start_engine.pqe.random_problems import random_problem, wide_problem
 
@@ -31,10 +32,11 @@ def check(seed):
 
 
 def check_other_settings(seed):
-    """Guesses are made only in large circuits, and narrow witnesses only in a race. This forces both."""
-    search = Solver._search
+    """Forces what small problems never reach: ranked goals, narrow witnesses and queries that run out."""
+    search, nearby = Solver._search, Repairer._attempt_nearby
     with (
-        patch.object(guess, "_FEWEST_GATES", 0),
+        patch.object(shrink, "_CLAUSES_BEFORE_RANKING", 0),
+        patch.object(Repairer, "_attempt_nearby", (lambda *_: None) if seed % 3 == 0 else nearby),
         patch.object(Solver, "_search", lambda solver, _, *rest: search(solver, 1, *rest)),
     ):
         formula, targets = random_problem(seed)

@@ -7,7 +7,13 @@ from pysat.solvers import Cadical153
 from start_engine.errors import InputError
 from start_engine.pqe import Formula, Solver, progress, take_out
 from tests.start_engine.pqe.brute_force import projection, table
-from tests.start_engine.pqe.random_problems import parity, random_problem, refusing_register, wide_problem
+from tests.start_engine.pqe.random_problems import (
+    parity,
+    parity_and_its_copy,
+    random_problem,
+    refusing_register,
+    wide_problem,
+)
 from tests.start_engine.pqe.soak import certified, check, check_other_settings
 
 both_strategies = pytest.mark.parametrize("strategy", ["reuse", "paper"])
@@ -24,19 +30,18 @@ def test_both_strategies_agree_with_brute_force(first):
         check(seed)
 
 
-def test_guesses_and_narrow_witnesses_agree_with_brute_force():
+def test_the_other_settings_agree_with_brute_force():
     for seed in range(201):
         check_other_settings(seed)
 
 
-def test_a_right_guess_leaves_nothing_to_shrink(monkeypatch):
-    monkeypatch.setattr("start_engine.pqe.guess._FEWEST_GATES", 0)
-    monkeypatch.delattr("start_engine.pqe.repair.Repairer._explain")
-    formula = refusing_register(4, 3, 0b1101)
-    solution = certified(formula, range(len(formula.clauses) - 8, len(formula.clauses)))
-    assert [[literal > 0 for literal in clause] for clause in solution.clauses] == [
-        [False, True, False, False]
-    ]
+def test_a_ranked_clause_is_made_of_values_that_other_points_share(monkeypatch):
+    """The target's bit follows from its copy in one clause, or from the 12 inputs in 2,048."""
+    monkeypatch.setattr("start_engine.pqe.shrink._CLAUSES_BEFORE_RANKING", 0)
+    formula = parity_and_its_copy(12)
+    *_, copy, bit = sorted(formula.free)
+    for seed in range(5):
+        assert certified(formula, [len(formula.clauses) - 1], seed).clauses == ((-copy, bit),)
 
 
 def test_free_variables_with_one_function_do_not_overrun_the_sat_solver():

@@ -19,9 +19,8 @@ class Pool {
 
   // Whether some value lies in the cube.
   bool meets(const Literals& cube) const;
-  // Extends the cube by some of the candidates until it meets no value, while it keeps as many of `wanted` as
-  // it can. Gives nothing if that takes more than `most` of them.
-  Literals separate(Literals cube, const Literals& candidates, const Pool& wanted, std::size_t most) const;
+  // For each literal, about what share of the values falsify it.
+  std::vector<double> shares_falsifying(const Literals& literals) const;
 
  private:
   struct Block {
@@ -33,7 +32,6 @@ class Pool {
   };
 
   Block& add(const Problem& problem, const Simulator& simulated, Literal Goal::* side);
-  std::vector<double> shares_lost(const Literals& cube, const Literals& candidates) const;
 
   std::vector<Block> blocks_;
   std::size_t recorded_ = 0;

@@ -22,9 +22,9 @@ void Problem::aim(Index clause) {
   list_nodes();
 }
 
-Literals Problem::admit(const Literals& free_clause) {
+const Literals& Problem::admit(const Literals& free_clause) {
   solution_.append(free_clause);
-  Literals condition;
+  Literals& condition = conditions.emplace_back();
   for (Literal literal : free_clause) condition.push_back(faulty(literal));
   return condition;
 }

@@ -20,8 +20,8 @@ class Problem {
 
   // Drops the previous target from the formula, and makes `clause` the target.
   void aim(Index clause);
-  // Adds a free clause to H, and gives it as a condition.
-  Literals admit(const Literals& free_clause);
+  // Adds a free clause to H and to the conditions, and gives that condition.
+  const Literals& admit(const Literals& free_clause);
 
   Index free_goals() const { return static_cast<Index>(netlist.cnf.free.size()); }
 

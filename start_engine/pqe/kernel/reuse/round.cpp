@@ -1,5 +1,8 @@
 #include "reuse/round.hpp"
 
+#include <cmath>
+#include <numeric>
+
 namespace pqe {
 
 bool Round::place(Sat& finder) {
@@ -103,17 +106,17 @@ void Round::scatter() {
   }
 }
 
-Goals Round::guess_conflict() const {
-  // Simulation rarely meets a longer cube, so its silence would say little.
-  constexpr std::size_t most_added = 8;
-  // The point's own inputs meet all goals but those that the fault spoils, so a conflict has one of these.
-  Goals spoilt, others;
-  for (Index goal = 0; goal < problem.free_goals(); ++goal)
-    (value_of(point, demand(goal)) ? others : spoilt).push_back(goal);
-  Goals result;
-  for (Literal literal : pool_.separate(cube(spoilt), cube(others), points_, most_added))
-    result.push_back(index_of(literal));
-  return result;
+Goals Round::rank_goals(const Goals& favoured) const {
+  constexpr int grades = 10;
+  Goals all(problem.free_goals());
+  std::iota(all.begin(), all.end(), 0);
+  const std::vector<double> rarities = points_.shares_falsifying(cube(all));
+  std::vector<Index> places(problem.goals.size(), none);
+  for (Index place = static_cast<Index>(favoured.size()); place-- > 0;) places[favoured[place]] = place;
+  std::vector<std::pair<long, Index>> keys;
+  for (Index goal : all) keys.emplace_back(std::lround(rarities[goal] * grades), places[goal]);
+  std::ranges::stable_sort(all, {}, [&](Index goal) { return keys[goal]; });
+  return all;
 }
 
 void Round::explore(const Sat& repairer, const Goals& goals) {

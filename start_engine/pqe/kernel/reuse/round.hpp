@@ -39,8 +39,9 @@ class Round {
   void explore(const Sat& repairer, const Goals& goals);
   // Adds random inputs, near the point and far from it, to what is known.
   void scatter();
-  // A few free goals that are not known to be possible together, or none if there seem to be no such few.
-  Goals guess_conflict() const;
+  // All free goals, those whose value at this point is commonest among other points first.
+  // The `favoured` ones lead their near equals.
+  Goals rank_goals(const Goals& favoured) const;
 
   Problem& problem;
   Simulator simulator;

@@ -114,16 +114,12 @@ Witness Cover::add_witness() {
 
   Literals outside = witness.guard;
   for (Literal& function : outside) function = negate(function);
-  learn(std::move(outside));
+  finder_.require(outside);
+  learnt_.push_back(std::move(outside));
   for (Index lemma = witness.lemmas.size(); lemma-- > 0;) finder_.hint(witness.lemmas[lemma]);
   return witness;
 }
 
-void Cover::add_free_clause(const Literals& clause) { learn(round_.problem.admit(clause)); }
-
-void Cover::learn(Literals clause) {
-  finder_.require(clause);
-  learnt_.push_back(std::move(clause));
-}
+void Cover::add_free_clause(const Literals& clause) { finder_.require(round_.problem.admit(clause)); }
 
 }  // namespace pqe

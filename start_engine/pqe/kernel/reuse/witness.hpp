@@ -24,12 +24,10 @@ class Cover {
   void add_free_clause(const Literals& clause);
 
  private:
-  void learn(Literals clause);
-
   Round& round_;
   Sat& finder_;
   const bool is_narrow_;
-  std::vector<Literals> learnt_;
+  std::vector<Literals> learnt_;  // the negation of each guard
   std::vector<bool> is_volatile_;
 };
 
