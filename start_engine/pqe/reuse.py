@@ -57,7 +57,8 @@ class Reuse:
         if self._formula.free.issuperset(map(abs, clause)):
             self._add_free_clause(cover, clause, None)
         else:
-            while self._find_point(finder):
+            while cover.take_spare_point() or self._find_point(finder):
+                self._progress.check()
                 self._cover_point(cover)
         self._recorder.end_target(target)
 

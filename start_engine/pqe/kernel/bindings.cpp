@@ -83,6 +83,7 @@ void bind_reuse(nb::module_& module) {
       .def_prop_ro("guard_size", [](const Witness& self) { return self.guard.size(); });
   nb::class_<Cover>(module, "Cover")
       .def(nb::init<Round&, Sat&, bool>(), borrows(), nb::keep_alive<1, 3>())
+      .def("take_spare_point", &Cover::take_spare_point)
       .def("add_witness", &Cover::add_witness, unlocked())
       .def("add_free_clause",
            [](Cover& self, const Dimacs& clause) { self.add_free_clause(from_dimacs(clause)); });

@@ -9,12 +9,28 @@ namespace {
 struct Effect {
   std::uint64_t hash = 0;
   Index count = 0;
-  Index last_goal = 0;
+  Index goal = 0;  // one of them, and the one that it owns if there is such
+  bool owns_goal = false;
 };
 
 std::uint64_t scramble(std::uint64_t value) {
   value = (value + 1) * 0x9e3779b97f4a7c15;
   return (value ^ value >> 29) * 0xbf58476d1ce4e5b9;
+}
+
+// A goal can be fed through one input only. Goals with little choice pick first, and each takes the input
+// with the fewest side effects.
+void match_goals(const Problem& problem, const std::vector<std::vector<Index>>& movers,
+                 std::vector<Effect>& effects) {
+  Goals order;
+  for (Index goal = 0; goal < movers.size(); ++goal)
+    if (!movers[goal].empty() && problem.goals[goal].want > one) order.push_back(goal);
+  std::ranges::stable_sort(order, {}, [&](Index goal) { return movers[goal].size(); });
+  const auto cost = [&](Index at) { return std::pair(effects[at].count, effects[at].owns_goal); };
+  for (Index goal : order) {
+    Effect& purest = effects[std::ranges::min(movers[goal], {}, cost)];
+    if (!std::exchange(purest.owns_goal, true)) purest.goal = goal;
+  }
 }
 
 // What each input does to one side of the goals, around the given values.
@@ -23,15 +39,18 @@ std::vector<Effect> find_effects(Round& round, const Values& around, Literal Goa
   const Cone& cone = problem.cone;
   std::vector<Effect> effects(cone.inputs.size());
   if (cone.inputs.size() > lane_count * affordable_runs(cone)) return effects;
+  std::vector<std::vector<Index>> movers(problem.goals.size());
   round.simulator.probe(cone, around, cone.inputs, [&](std::size_t first, std::size_t) {
     for (Index goal = 0; goal < problem.goals.size(); ++goal) {
       const Literal function = problem.goals[goal].*side;
       for_each_lane(round.simulator(negate_if(function, value_of(around, function))), [&](std::size_t lane) {
         Effect& effect = effects[first + lane];
         effect = {effect.hash + scramble(goal), effect.count + 1, goal};
+        movers[goal].push_back(static_cast<Index>(first + lane));
       });
     }
   });
+  match_goals(problem, movers, effects);
   return effects;
 }
 
@@ -74,7 +93,7 @@ class Proposer {
 
  private:
   bool keeps_role(std::size_t at) const { return before_[at].hash == after_[at].hash; }
-  bool is_data(std::size_t at) const { return after_[at].count == 1 || after_[at].count == 2; }
+  bool is_data(std::size_t at) const { return after_[at].owns_goal && after_[at].count <= 2; }
 
   // The function or its negation, whichever gives the input's value in the repair.
   Literal following(Literal function, std::size_t at) const {
@@ -82,9 +101,7 @@ class Proposer {
   }
   Literal constant(std::size_t at) const { return following(zero, at); }
   Literal itself(std::size_t at) const { return following(positive(inputs_[at]), at); }
-  Literal goal(std::size_t at) const {
-    return following(round_.problem.goals[after_[at].last_goal].want, at);
-  }
+  Literal goal(std::size_t at) const { return following(round_.problem.goals[after_[at].goal].want, at); }
 
   // The input that did at the point what this one does in the repair.
   Literal predecessor(std::size_t at) const {
@@ -133,7 +150,7 @@ Substitution climb(Round& round, const Simulator& sample, const Proposer& propos
   for (std::size_t at = 0; at < functions.size(); ++at)
     functions[at] = from_scratch ? proposer.from_scratch(at) : proposer.local(at);
   Score best = evaluate(round, sample, functions);
-  long runs = static_cast<long>(affordable_runs(round.problem.cone) / 4);
+  long runs = static_cast<long>(affordable_runs(round.problem.cone) / 16);
   for (std::size_t at = 0; at < functions.size() && best.misses && runs > 0; ++at)
     for (Literal alternative : proposer.alternatives(at)) {
       if (alternative == functions[at]) continue;
@@ -145,6 +162,12 @@ Substitution climb(Round& round, const Simulator& sample, const Proposer& propos
         functions[at] = alternative;
     }
   return {std::move(functions), from_scratch, best.covered};
+}
+
+// Whether most inputs take both values.
+bool is_lively(const Problem& problem, const Simulator& sample) {
+  const auto varies = [&](Index input) { return sample(positive(input)) && ~sample(positive(input)); };
+  return 2 * std::ranges::count_if(problem.cone.inputs, varies) > std::ssize(problem.cone.inputs);
 }
 
 }  // namespace
@@ -162,7 +185,8 @@ Substitution generalize(Round& round, const Simulator& sample, const std::vector
   if (std::max(changed, substituted) > few) {
     Substitution other = climb(round, sample, proposer, true);
     // Its constants make for a small copy, but a tie says little if the sample is too coarse for either.
-    const int bonus = changed > few || best.covered == all_lanes;
+    // And a sample that could hardly move does not show how much of Y those constants pin down.
+    const int bonus = (changed > few || best.covered == all_lanes) && is_lively(round.problem, sample);
     if (std::popcount(other.covered) + bonus > std::popcount(best.covered)) best = std::move(other);
   }
   evaluate(round, sample, best.functions);

@@ -109,8 +109,10 @@ Witness Cover::add_witness() {
   is_volatile_.resize(round_.problem.limit);
   for (Index input : round_.problem.cone.inputs)
     if (round_.point[input] != round_.repair[input]) is_volatile_[input] = true;
-  const Simulator sample = sample_uncovered(round_, learnt_);
-  Witness witness = Copier(round_, sample, generalize(round_, sample, is_volatile_), is_narrow_).copy();
+  const Simulator& sample = sample_.emplace(sample_uncovered(round_, learnt_));
+  const Substitution substitution = generalize(round_, sample, is_volatile_);
+  Witness witness = Copier(round_, sample, substitution, is_narrow_).copy();
+  spare_ = ~substitution.covered;
 
   Literals outside = witness.guard;
   for (Literal& function : outside) function = negate(function);
@@ -120,6 +122,17 @@ Witness Cover::add_witness() {
   return witness;
 }
 
-void Cover::add_free_clause(const Literals& clause) { finder_.require(round_.problem.admit(clause)); }
+void Cover::add_free_clause(const Literals& clause) {
+  const Literals& condition = round_.problem.admit(clause);
+  finder_.require(condition);
+  if (spare_) spare_ &= sample_->satisfying({condition});
+}
+
+bool Cover::take_spare_point() {
+  if (!spare_) return false;
+  sample_->read(round_.problem.cone, std::bit_width(spare_) - 1, round_.point);
+  round_.start_over();
+  return true;
+}
 
 }  // namespace pqe

@@ -22,6 +22,8 @@ class Cover {
   Witness add_witness();
   // Adds a participant certificate to H.
   void add_free_clause(const Literals& clause);
+  // Moves the round to a sampled point that is still uncovered, if there is one. That spares the finder.
+  bool take_spare_point();
 
  private:
   Round& round_;
@@ -29,6 +31,8 @@ class Cover {
   const bool is_narrow_;
   std::vector<Literals> learnt_;  // the negation of each guard
   std::vector<bool> is_volatile_;
+  std::optional<Simulator> sample_;  // of the last witness
+  Lanes spare_ = 0;                  // its points that no certificate covers
 };
 
 }  // namespace pqe
