@@ -7,7 +7,7 @@ import pytest
 from pysat.solvers import Cadical153
 
 from start_engine.pqe import Formula, _kernel
-from tests.start_engine.pqe.random_problems import multiplier, tangle
+from tests.start_engine.pqe.random_problems import multiplier, parity_and_its_copy, tangle
 
 
 def posed(formula):
@@ -60,3 +60,8 @@ def test_a_query_goes_on_where_its_effort_ran_out():
     answers = (solver.solve(prime, 1_000) for _ in itertools.count())
     assert next(answers) is None
     assert next(answer for answer in answers if answer is not None) is False
+
+
+def test_a_query_with_no_conflict_is_answered_however_large_its_cone():
+    solver, functions = posed(parity_and_its_copy(5_000))
+    assert solver.solve([functions[max(functions)]], 10) is True

@@ -14,7 +14,8 @@ void Sat::read(Values& values) const {
 
 std::optional<bool> Sat::solve(const Literals& assumptions, std::size_t effort) {
   bring_into_view(assumptions);
-  const std::optional<bool> answer = search(assumptions, propagations_ + effort);
+  // With less effort than it takes to assign all in view, asking again might never get any further.
+  const std::optional<bool> answer = search(assumptions, propagations_ + std::max(effort, in_view_.size()));
   model_.clear();
   if (answer == true)
     for (Literal literal : trail_)
