@@ -11,8 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-import start_engine.pqe.paper
-import start_engine.pqe.reuse  # noqa: F401  Imported here so that the first attempt does not pay for it.
+import start_engine.pqe.paper  # noqa: F401  Imported here so that the first attempt does not pay for it.
 from benchmarks.fifos import BUGGY
 from start_engine.circuit.aig import Circuit
 from start_engine.circuit.aiger import read_aiger

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from start_engine.circuit.simulate import Trace
 from start_engine.circuit.unroll import TooLarge, Unrolled, unroll
 from start_engine.cubes import Cube, cube_of
-from start_engine.pqe import Solver, reuse  # noqa: F401  Loaded once here, and not in each forked worker.
+from start_engine.pqe import Solver
 from start_engine.pqe.solver import Strategy
 from start_engine.system import System
 

@@ -10,6 +10,7 @@ from start_engine.errors import InputError
 from start_engine.pqe import _kernel
 from start_engine.pqe.formula import MOST_VARIABLES, Formula
 from start_engine.pqe.progress import LimitReached, Progress, Trace
+from start_engine.pqe.reuse import Reuse
 from start_engine.pqe.solution import Solution
 
 Strategy = Literal["reuse", "paper"]
@@ -70,12 +71,11 @@ class Solver:
         trace: Trace | None,
     ) -> Solution:
         """Racer 0 is the plain search. Each has its own seed, and the odd ones make narrow witnesses."""
-        # python-sat takes longer to import than most problems take to solve.
-        from start_engine.pqe.paper import run_start
-        from start_engine.pqe.reuse import Reuse
-
         try:
             if self._strategy == "paper":
+                # python-sat takes longer to import than most problems take to solve.
+                from start_engine.pqe.paper import run_start
+
                 run_start(self._cnf, targets, progress, trace)
             else:
                 seed, is_narrow = self._seed + racer, racer % 2 == 1
