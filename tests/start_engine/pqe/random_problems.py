@@ -105,9 +105,7 @@ def parity(width):
     """Free variables whose XOR is 0. Without the last clause it may be 1, and a solution is exponential."""
     circuit = _Circuit()
     bits = [circuit.fresh() for _ in range(width)]
-    total = bits[0]
-    for bit in bits[1:]:
-        total = circuit.choose(bit, -total, total)
+    total = circuit.parity(bits)
     return Formula([*circuit.clauses, [-total]], circuit.variables, frozenset(bits))
 
 
@@ -115,9 +113,7 @@ def parity_and_its_copy(width):
     """Y is some inputs and then, twice, their XOR. The last clause keeps the second from a wrong 0."""
     circuit = _Circuit()
     bits = [circuit.fresh() for _ in range(width)]
-    total = bits[0]
-    for bit in bits[1:]:
-        total = circuit.choose(bit, -total, total)
+    total = circuit.parity(bits)
     free = [circuit.all_of([each]) for each in (*bits, total, total)]
     return Formula(circuit.clauses, circuit.variables, frozenset(free))
 
@@ -166,3 +162,9 @@ class _Circuit:
 
     def choose(self, select, high, low):
         return -self.all_of([-self.all_of([select, high]), -self.all_of([-select, low])])
+
+    def parity(self, bits):
+        total = bits[0]
+        for bit in bits[1:]:
+            total = self.choose(bit, -total, total)
+        return total
